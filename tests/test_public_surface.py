@@ -68,7 +68,7 @@ def test_what_counts_as_compatible(promised, now, kept):
 
 
 def test_every_name_is_in_the_manual():
-    manual = "\n".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    manual = "\n".join(page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md"))
     words = set(re.findall(r"\w+", manual))
     assert [name for name, _ in names_and_values() if name not in words] == []
 

@@ -13,7 +13,7 @@ from .._widgets.layouts import row
 
 # Beside the packages, both in the repository and once installed.
 FOLDER = Path(__file__).resolve().parents[3] / "docs"
-_FIRST = ("first-calibration.md", "window.md")
+_FIRST = ("first-calibration.md", "reference/window.md")
 
 
 class ManualPage(StateWidget):
