@@ -191,7 +191,7 @@ def test_a_set_up_keeps_its_own_power_and_drops_no_step(user):
 def test_a_link_in_the_manual_leads_to_its_heading(user):
     user.press("F1")
     text = user.until(lambda: user.window.findChild(QTextBrowser))
-    text.anchorClicked.emit(QUrl("analyses.md#crystal"))
+    text.anchorClicked.emit(QUrl("reference/analyses.md#crystal"))
     user.until(lambda: text.cursorForPosition(QPoint(20, 12)).block().text() == "Crystal", 5)
 
 
