@@ -1,4 +1,9 @@
-"""What a corrected trace says about an antenna, a part, a crystal, a filter or a cable."""
+"""Analyses of a corrected trace: antenna, match, part, crystal, resonator, filter and cable.
+
+Each kind of analysis is a function that takes a `Network` and returns an `AnalysisResult`.
+`analyze` runs an analysis by its name. `KINDS` maps each name to its `AnalysisKind`, and `CABLES`
+maps the name of each common cable to its `CablePreset`.
+"""
 
 from ._annotations import (
     Annotations,

@@ -1,4 +1,4 @@
-"""What an analysis asks the plots to draw. Nothing here knows how it is drawn."""
+"""The marks, spans and curves that an analysis adds to the plots. This module draws nothing."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,12 @@ from ..network._support.arrays import ComplexArray, RealArray
 
 @dataclass(frozen=True)
 class FrequencyMark:
-    """A frequency to mark, in hertz, with a short label and the analysed parameter's value there.
+    """A labelled mark at one frequency inside the analysed span.
 
-    It lies inside the analysed span.
+    Attributes:
+        label: a short text to show beside the mark.
+        frequency: in hertz.
+        value: the value of the analysed S-parameter at this frequency.
     """
 
     label: str
@@ -19,7 +22,7 @@ class FrequencyMark:
 
 @dataclass(frozen=True)
 class FrequencySpan:
-    """Frequencies to shade, from ``start`` to ``stop`` hertz, inside the analysed span."""
+    """A labelled range to shade, from `start` to `stop` in hertz, inside the analysed span."""
 
     label: str
     start: float
@@ -28,9 +31,14 @@ class FrequencySpan:
 
 @dataclass(frozen=True, eq=False)
 class ModelCurve:
-    """Fitted or predicted values ``s`` of the analysed parameter, at the rising frequencies ``f``.
+    """Fitted or predicted values of the analysed S-parameter.
 
-    Draw it like the trace, in any view of that parameter.
+    The curve can be drawn like the trace, in any plot of that parameter.
+
+    Attributes:
+        label: the name of the curve, such as `"Fit"`.
+        f: the frequencies in hertz, in increasing order.
+        s: the complex value at each frequency.
     """
 
     label: str
@@ -40,7 +48,10 @@ class ModelCurve:
 
 @dataclass(frozen=True, eq=False)
 class SmithPath:
-    """Reflection coefficients at one frequency, to join by a line on the Smith chart."""
+    """A line on the Smith chart that joins the reflection coefficients `gamma`.
+
+    All the values belong to one frequency.
+    """
 
     label: str
     gamma: ComplexArray
@@ -48,7 +59,14 @@ class SmithPath:
 
 @dataclass(frozen=True, eq=False)
 class DerivedCurve:
-    """Real ``values`` in ``unit`` against the frequencies ``f``, for an axis of their own."""
+    """A real quantity against frequency that needs its own axis, such as the loss of a cable.
+
+    Attributes:
+        label: the name of the curve.
+        unit: the unit of `values`.
+        f: the frequencies in hertz.
+        values: one real value for each frequency.
+    """
 
     label: str
     unit: str
@@ -58,11 +76,15 @@ class DerivedCurve:
 
 @dataclass(frozen=True)
 class Annotations:
-    """All that a result has for the plots of its ``parameter``. Any part may be empty.
+    """Everything that a result adds to the plots of its `parameter`. Any field may be empty.
 
     Attributes:
-        paths: one for each part of a matching network, from the device to the source.
-        derived: curves that are no S-parameter, such as a cable's loss.
+        marks: the frequencies to mark.
+        spans: the frequency ranges to shade.
+        curves: fitted or predicted traces.
+        paths: one Smith chart path for each part of a matching network, in order from the device to
+            the source.
+        derived: curves that are not S-parameters, such as the loss of a cable.
     """
 
     marks: tuple[FrequencyMark, ...] = ()

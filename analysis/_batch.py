@@ -1,4 +1,4 @@
-"""Several devices side by side, as for choosing crystals for a filter."""
+"""A table that compares several devices, for example to choose crystals for a filter."""
 
 import statistics
 from collections.abc import Mapping
@@ -9,11 +9,20 @@ from ._result import AnalysisResult
 
 
 def batch_table(results: Mapping[str, AnalysisResult]) -> FigureTable:
-    """One row for each named result, all of one kind, sorted by the first of its ``batch_figures``.
+    """Make a table that compares several results, with one row for each result.
 
-    The columns are ``name``, those figures, ``offset`` (of the first figure from its median, in
-    the same unit) and ``notes`` (the caveats that the analysis itself gave). Neighbouring rows
-    are the best matched. A result that lacks the first figure comes last.
+    The columns are `name`, the `batch_figures` of the kind of analysis, `offset` and `notes`.
+    `offset` is the first of these figures minus its median, in the same unit. `notes` holds the
+    caveats that the analysis added.
+
+    The rows are sorted by the first figure, so the most similar devices are neighbours. A result
+    that does not have this figure comes last.
+
+    Args:
+        results: the results, by the name of each device.
+
+    Raises:
+        InputError: there are no results, or they are of different kinds.
     """
     kinds = {result.kind: result._definition for result in results.values()}
     if len(kinds) != 1:

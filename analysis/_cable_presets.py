@@ -1,6 +1,7 @@
-"""The nominal figures of common cables.
+"""The nominal data of common cables.
 
-They are the makers' figures for the products named, as the tables of cable calculators quote them.
+The values are the makers' data for the named products, as quoted by the tables of cable
+calculators.
 """
 
 from collections.abc import Mapping
@@ -10,11 +11,13 @@ from types import MappingProxyType
 
 @dataclass(frozen=True)
 class CablePreset:
-    """One entry of ``CABLES``. A real cable's velocity factor may differ by a few per cent.
+    """The nominal data of one type of cable: an entry of `CABLES`.
 
     Attributes:
-        description: the dielectric, and the product whose figures these are.
-        impedance: in ohms.
+        description: the dielectric, and the product that the data belongs to.
+        impedance: the characteristic impedance in ohms.
+        velocity_factor: the speed of a wave in the cable, divided by the speed of light. A real
+            cable may differ by a few per cent.
     """
 
     description: str

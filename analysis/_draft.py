@@ -1,4 +1,4 @@
-"""A result while an analysis is still collecting it."""
+"""Collects the figures, caveats and annotations of a result while an analysis runs."""
 
 import math
 from collections.abc import Mapping
@@ -37,11 +37,13 @@ class Draft:
             self.caveats.append(_RAW)
         steps = {step.operation for step in network.history}
         if "subtracted" in steps or ("divided" in steps and samples.is_reflection):
-            self.advise("the figures are those of the trace arithmetic, and not of the device")
+            self.advise("the figures describe the result of the trace arithmetic, not the device")
         if "held" in steps:
-            self.advise("the trace is held, so the figures mix several sweeps; switch the hold off")
+            self.advise("trace hold is on, so the figures mix several sweeps; switch the hold off")
         if "matched" in steps:
-            self.advise("the figures include the calculated matching network, not the device alone")
+            self.advise(
+                "the figures describe the device together with the calculated matching network"
+            )
         self.tables: dict[str, FigureTable] = {}
         self.residual: float | None = None
         self.marks: list[FrequencyMark] = []
@@ -54,7 +56,7 @@ class Draft:
         self.focus: Focus | None = None
 
     def add(self, **values: Estimate | float | None) -> None:
-        """Figures by name. ``None`` is for one whose absence the caller explains."""
+        """Add figures by name. `None` is skipped; the caller must explain why it is missing."""
         for name, value in values.items():
             if value is None:
                 continue
@@ -63,11 +65,11 @@ class Draft:
                 self.figures[name] = figure
             else:
                 self.unsettled(
-                    f"“{definition.title}” is left out, as the sweep gives no possible value for it"
+                    f"“{definition.title}” is left out, as the sweep gives no valid value for it"
                 )
 
     def cells(self, values: Mapping[str, Estimate | float | None]) -> dict[str, Figure | str]:
-        """A table's row of the kind's own figures."""
+        """One row of a table, made of figures that this kind of analysis defines."""
         found = {n: figure_of(self.kind.figures[n], v) for n, v in values.items() if v is not None}
         return {name: figure for name, figure in found.items() if figure}
 
@@ -83,7 +85,7 @@ class Draft:
             self.spans.append(FrequencySpan(label, low, high))
 
     def focus_on(self, centre: float, width: float, reach: float = 3) -> None:
-        """Zooming in ends with ``reach`` widths to either side of the centre."""
+        """Set the span at which zooming ends: `reach` widths on each side of the centre."""
         across = int(width / self.samples.step_at(centre))
         self.focus = Focus(centre, width, centre - reach * width, centre + reach * width, across)
 
@@ -103,7 +105,7 @@ class Draft:
         self.caveats.append(Caveat(text, "wrong-device"))
 
     def has_enough_points(self) -> bool:
-        """Says so if not."""
+        """Whether the trace has enough points. Adds a caveat if it does not."""
         if len(self.samples.f) < FEWEST_POINTS:
             self.unresolved(
                 f"this analysis needs at least {FEWEST_POINTS} points at different frequencies"
@@ -111,17 +113,17 @@ class Draft:
         return len(self.samples.f) >= FEWEST_POINTS
 
     def check_reading_at(self, frequency: float) -> None:
-        """Says so if one value of the trace cannot be trusted."""
+        """Add a caveat if the value of the trace at this frequency is not reliable."""
         samples = self.samples
         if samples.noise_near(samples.nearest(frequency)) > 0.03:
             self.unresolved(
-                "the trace jumps from point to point, so it is noise or has too few points; "
-                "the figures may mean nothing"
+                "the trace jumps from point to point, so the figures may be meaningless; it is "
+                "noise, or it has too few points"
             )
         elif samples.is_coarse_at(frequency):
             self.unresolved(
-                "the trace changes much between the points around this frequency, so the figures "
-                "are rough; sweep a narrower span"
+                "the trace changes quickly between the points near this frequency, so the "
+                "figures are approximate; sweep a narrower span"
             )
 
     def result(self) -> AnalysisResult:
@@ -147,7 +149,7 @@ class Draft:
 
 
 def figure_of(definition: FigureDefinition, value: Estimate | float) -> Figure | None:
-    """``None`` for a value that the figure cannot have."""
+    """The figure with this value, or `None` if the value is not valid for it."""
     number = float(value)
     if not math.isfinite(number) or (definition.positive and number <= 0):
         return None

@@ -14,15 +14,17 @@ _WITHOUT_PREFIX = ("", "%", "dB", "dB/100 m", "dB/octave")
 
 @dataclass(frozen=True)
 class Figure:
-    """One number that an analysis found. ``str()`` gives its value, as in ``101.20 ± 0.40 nH``.
+    """One number that an analysis found, with its unit and its uncertainty.
+
+    `str()` gives the value as text, such as `101.20 ± 0.40 nH`.
 
     Attributes:
-        title: its name in plain words, such as ``"Loaded Q"``.
-        value: finite, in ``unit``.
-        unit: an SI unit without a prefix, ``"dB"``, ``"dB/100 m"``, ``"dB/octave"`` or ``"%"``;
-            empty for a plain number.
-        uncertainty: half the width of the 95 % interval; ``None`` where none is known.
-        digits: the significant digits to show while there is no uncertainty.
+        title: the name to show to the user, such as `"Loaded Q"`.
+        value: a finite number, in `unit`.
+        unit: an SI unit without a prefix, or `"dB"`, `"dB/100 m"`, `"dB/octave"` or `"%"`. It is
+            empty for a number without a unit.
+        uncertainty: half the width of the 95 % interval, in `unit`, or `None` if it is not known.
+        digits: the number of significant digits to show when there is no uncertainty.
     """
 
     title: str
@@ -33,7 +35,7 @@ class Figure:
     _estimate: Estimate | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """``value``, ``uncertainty`` and ``unit``."""
+        """Return a dictionary for JSON, with the keys `value`, `uncertainty` and `unit`."""
         return {"value": self.value, "uncertainty": self.uncertainty, "unit": self.unit}
 
     def __str__(self) -> str:
@@ -43,7 +45,7 @@ class Figure:
         places = _exponent(self.value) - _exponent(self.uncertainty) + 2
         value = written(self.value, self.unit, min(max(places, 2), max(self.digits + 2, 6)))
         number, _, unit = value.partition(" ")
-        # One unit serves both, unless the uncertainty would need many zeros in it.
+        # Both numbers share one unit, unless the uncertainty would then need many zeros.
         if self.unit in _WITHOUT_PREFIX:
             return f"{number} ± {written(self.uncertainty, self.unit, 2)}"
         size = 10.0 ** round(math.log10(self.value / float(number))) if self.value else 1.0
@@ -51,19 +53,22 @@ class Figure:
             decimals = max(1 - _exponent(width), 0)
             return f"{self.value / size:z.{decimals}f} ± {width:.{decimals}f} {unit}"
         if self.unit == "Hz" and self.uncertainty < 1:
-            # Beside MHz, mHz is easily misread.
+            # Next to MHz, mHz is easily misread.
             return f"{value} ± {written(self.uncertainty, '', 2)} Hz"
         return f"{value} ± {written(self.uncertainty, self.unit, 2)}"
 
 
 @dataclass(frozen=True)
 class FigureTable:
-    """Rows of figures, such as an antenna's resonances. ``str()`` gives it as aligned text.
+    """A table of figures, such as the resonances of an antenna.
+
+    `str()` gives the table as text with aligned columns.
 
     Attributes:
-        columns: each column's heading, by its key, in order.
-        rows: each row's cells by those keys. A cell is a ``Figure`` or plain text. A row lacks
-            the key of a cell that is empty.
+        title: the title of the table.
+        columns: maps the key of each column to its heading, in the order of the columns.
+        rows: each row maps column keys to cells. A cell is a `Figure` or plain text. If a cell is
+            empty, the row does not have its key.
     """
 
     title: str
@@ -71,11 +76,11 @@ class FigureTable:
     rows: tuple[Mapping[str, Figure | str], ...]
 
     def text_rows(self) -> list[list[str]]:
-        """Every cell as text, row by row, without the headings. An empty cell is a dash."""
+        """Return the cells as text, row by row, without headings. An empty cell is a dash."""
         return [[on_one_line(str(row.get(key, "–"))) for key in self.columns] for row in self.rows]
 
     def to_list(self) -> list[dict[str, Any]]:
-        """The rows for JSON: a figure as its ``to_dict()``, and text as it is."""
+        """Return the rows for JSON. A `Figure` is converted with `to_dict`; text is unchanged."""
         return [
             {key: cell if isinstance(cell, str) else cell.to_dict() for key, cell in row.items()}
             for row in self.rows
@@ -92,7 +97,7 @@ def aligned(rows: list[list[str]]) -> list[str]:
 
 
 def written(value: float, unit: str, digits: int = 4) -> str:
-    """With an SI prefix where the unit takes one."""
+    """The value as text, with an SI prefix if the unit allows one."""
     if unit not in _WITHOUT_PREFIX:
         return format_quantity(value, unit, digits)
     decimals = min(max(digits - 1 - _exponent(value), 0), 6)

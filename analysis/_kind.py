@@ -1,4 +1,4 @@
-"""What a kind of analysis declares, so that front ends can offer it without knowing its name."""
+"""The description of a kind of analysis. Front ends build their forms and options from it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,16 +16,19 @@ OptionType = Literal["frequency", "band", "number", "integer", "choice", "parame
 
 @dataclass(frozen=True)
 class AnalysisOption:
-    """One keyword argument of an analysis. Every option may be left out.
+    """The description of one keyword argument of an analysis. Every option may be omitted.
 
     Attributes:
-        name: the keyword, such as ``"velocity_factor"``; a command writes ``--velocity-factor``.
-        type: ``"frequency"`` (hertz), ``"band"`` (two frequencies), ``"number"`` (in ``unit``),
-            ``"integer"``, ``"choice"`` (one of ``choices``) or ``"parameter"`` (such as S21).
+        name: the keyword, such as `"velocity_factor"`. On the command line this is
+            `--velocity-factor`.
+        type: `"frequency"` (in hertz), `"band"` (two frequencies), `"number"` (in `unit`),
+            `"integer"`, `"choice"` (one of `choices`) or `"parameter"` (a name such as S21).
         title: a short label for a form.
-        help: one or two sentences, which say what happens without the option.
-        default: the value that stands for an option that is left out; ``None`` where the
-            analysis decides, or does without.
+        help: one or two sentences that explain the option and its default.
+        unit: the unit of the value, or an empty string.
+        choices: the allowed values of a `"choice"`.
+        default: the value that is used if the option is omitted. It is `None` if the analysis
+            chooses the value itself or does not need one.
     """
 
     name: str
@@ -37,7 +40,13 @@ class AnalysisOption:
     default: float | str | None = None
 
     def parse(self, text: str) -> float | str | tuple[float, float]:
-        """The value for text that a user typed, or an ``InputError``. A band is ``144M:146M``."""
+        """Convert text that a user typed to a value of this option.
+
+        A band is written like `144M:146M`.
+
+        Raises:
+            InputError: the text is not a valid value of this type.
+        """
         match self.type:
             case "frequency":
                 return parse_frequency(text)
@@ -60,12 +69,14 @@ class AnalysisOption:
 
 @dataclass(frozen=True)
 class FigureDefinition:
-    """A figure that a kind can give, for a list of what may have a limit.
+    """The description of a figure that an analysis can give, such as a figure to set a limit on.
 
     Attributes:
-        digits: the significant digits to show while there is no uncertainty.
-        positive: it means nothing unless it is above 0. It is left out when it is not, or when
-            its uncertainty is as large as itself.
+        title: the name to show to the user.
+        unit: the unit, as in `Figure`.
+        digits: the number of significant digits to show when there is no uncertainty.
+        positive: true if only values above 0 are meaningful. Such a figure is left out of a result
+            if it is not above 0, or if its uncertainty is at least as large as its value.
     """
 
     title: str
@@ -76,15 +87,20 @@ class FigureDefinition:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AnalysisKind:
-    """One entry of ``KINDS``. Run it with ``analyze(kind.name, network, **options)``.
+    """The description of one kind of analysis: an entry of `KINDS`.
+
+    Run the analysis with `analyze(kind.name, network, **options)`.
 
     Attributes:
-        title: one word for a menu, such as ``"Antenna"``.
-        help: a sentence that says what it finds.
-        figures: every figure that it can give, by name, in the order of a result.
-        main_figures: names in ``figures``. The first that a result has is its main figure.
-        batch_figures: the columns of its ``batch_table``.
-        before_match: it designs a matching network, so it must see the trace without one.
+        name: the key in `KINDS`, such as `"antenna"`.
+        title: one word for a menu, such as `"Antenna"`.
+        help: a sentence that says what the analysis finds.
+        options: the keyword arguments that the analysis accepts.
+        figures: every figure that it can give, by name, in the same order as in a result.
+        main_figures: names in `figures`. The first of them that a result has is its main figure.
+        batch_figures: the names of the figures that `batch_table` shows.
+        before_match: true if the analysis designs a matching network. It must then be given the
+            trace without a calculated matching network.
     """
 
     name: str
@@ -106,7 +122,7 @@ def chosen(option: AnalysisOption, text: object) -> str:
 
 
 def above(what: str, value: object, least: float = 0) -> float:
-    """A finite number that is larger than ``least``."""
+    """A finite number that is larger than `least`."""
     number = real_number(what, value)
     if number <= least:
         raise InputError(f"{what} must be above {least:g}, not {number:g}")
@@ -115,7 +131,9 @@ def above(what: str, value: object, least: float = 0) -> float:
 
 def checked_band(band: tuple[float, float]) -> tuple[float, float]:
     if np.shape(band) != (2,):
-        raise InputError(f"a band is its lowest and its highest frequency, not {band!r}")
+        raise InputError(
+            f"a band must be two frequencies, the lowest and the highest, not {band!r}"
+        )
     low, high = (above("the edge of a band", edge) for edge in band)
     if low >= high:
         raise InputError("a band must start below its end")

@@ -1,4 +1,4 @@
-"""All kinds of analysis, and running one by its name."""
+"""The list of all kinds of analysis, and `analyze`, which runs one by its name."""
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
@@ -42,11 +42,21 @@ def analyze(
     uncertainty: TraceUncertainty | None = None,
     **options: Any,
 ) -> AnalysisResult:
-    """Run the analysis of this name in ``KINDS`` on the points from ``start`` to ``stop`` hertz.
+    """Run an analysis by its name.
 
-    An option that is ``None`` takes its default. An unknown kind, an option that the kind lacks,
-    a bad value or a missing S-parameter is an ``InputError``. A device of the wrong sort is not:
-    it gives a result with a caveat. ``uncertainty`` is passed to ``with_uncertainty``.
+    A device of the wrong type is not an error. It gives a result with a caveat.
+
+    Args:
+        kind: a name in `KINDS`, such as `"antenna"`.
+        network: the corrected trace.
+        start: the lowest frequency to analyse, in hertz; by default the start of the trace.
+        stop: the highest frequency to analyse, in hertz; by default the end of the trace.
+        uncertainty: the uncertainty of the trace. See `AnalysisResult.with_uncertainty`.
+        **options: the keyword arguments of that analysis. `None` selects an option's default.
+
+    Raises:
+        InputError: the kind or an option is unknown, a value is not valid, or the network does not
+            have the S-parameter that is needed.
     """
     if (found := KINDS.get(str(kind).lower())) is None:
         raise InputError(f"there is no analysis {kind!r}; the kinds are {in_prose(KINDS)}")

@@ -1,4 +1,4 @@
-"""The answer of an analysis."""
+"""The result of an analysis."""
 
 import dataclasses
 import math
@@ -16,9 +16,9 @@ from ._uncertainty import TraceUncertainty, half_widths
 
 
 class Focus(NamedTuple):
-    """The narrow feature of a trace, and the span that shows all that the analysis needs of it.
+    """A narrow feature of a trace, and the span that the analysis needs around it.
 
-    ``width`` is no more than a guess, of about one step, while the feature lies between points.
+    If the feature lies between two points, `width` is only a guess of about one step.
     """
 
     centre: float
@@ -30,23 +30,27 @@ class Focus(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AnalysisResult:
-    """What one analysis found in one trace. ``str()`` gives all of it as plain text.
+    """The result of one analysis of one trace. `str()` gives the whole result as plain text.
 
     Attributes:
-        kind: the key in ``KINDS``.
-        trace: the network that was analysed, and ``parameter`` the entry of it.
-        summary: a sentence or two that answer the question in words; empty if there is no answer.
-        figures: by name, in the order in which to show them. A figure that the sweep cannot
-            settle is missing, and a caveat says why. With the wrong sort of device there are none.
-        details: findings that are words for programs, such as ``{"type": "band-pass"}``.
-        caveats: the trace's own first. The analysis adds those of the kinds ``"wrong-device"``,
-            ``"unsettled"`` (a figure is left out), ``"unresolved"`` (too few points),
-            ``"poor-fit"``, ``"advice"``, ``"raw"`` and ``"uncertainty"``.
-        tables: by name, such as ``"resonances"``.
-        residual: the root mean square of |measured − fitted| in S; ``None`` without a fit.
-        networks: of a match, with exact values, in the order of the table ``"networks"``.
-        chosen_network: the one of them that the figures and the annotations describe, with its
-            values rounded as the options asked. Apply it to preview the match.
+        kind: the name of the analysis, a key of `KINDS`.
+        trace: the network that was analysed.
+        parameter: the S-parameter that was analysed, such as `"S11"`.
+        summary: the answer in one or two sentences. It is empty if there is no answer.
+        figures: the figures by name, in the order in which to show them. If the sweep cannot
+            determine a figure, that figure is missing and a caveat says why. A device of the wrong
+            type gives no figures.
+        details: results that are keywords for programs, such as `{"type": "band-pass"}`.
+        caveats: the caveats of the trace, followed by those of the analysis. The analysis adds the
+            kinds `"wrong-device"`, `"unsettled"` (a figure is left out), `"unresolved"` (too few
+            points), `"poor-fit"`, `"advice"`, `"raw"` and `"uncertainty"`.
+        tables: the tables by name, such as `"resonances"`.
+        residual: the root mean square of |measured S − fitted S|, or `None` if nothing was fitted.
+        annotations: the marks, spans and curves to add to the plots.
+        networks: for `match`, the matching networks with exact values, in the same order as in the
+            table `"networks"`.
+        chosen_network: for `match`, the network that the figures and annotations describe. Its
+            values are rounded as the options ask. Use its `apply` method to preview the match.
     """
 
     kind: str
@@ -66,22 +70,25 @@ class AnalysisResult:
 
     @property
     def title(self) -> str:
-        """The kind's title, such as ``"Antenna"``."""
+        """The title of this kind of analysis, such as `"Antenna"`."""
         return self._definition.title
 
     @property
     def main_figure(self) -> Figure | None:
-        """The figure to show if there is room for only one."""
+        """The figure to show if there is room for only one, or `None` if it is missing."""
         names = [name for name in self._definition.main_figures if name in self.figures]
         return self.figures[names[0]] if names else None
 
     def with_uncertainty(self, uncertainty: TraceUncertainty) -> "AnalysisResult":
-        """The same result with an uncertainty on each measured figure, in the tables too.
+        """Return a copy with an uncertainty on each measured figure, including those in tables.
 
-        Nothing is fitted again, and any thread may call this. ``uncertainty.network`` must be the
-        analysed trace, or a trace that it was cropped from; otherwise this is an ``InputError``.
-        A figure that is lost in its uncertainty is now left out, with a caveat. A figure that the
-        user gave, such as the frequency of a match, keeps ``None``.
+        Nothing is fitted again, and any thread may call this method. A figure whose uncertainty is
+        too large for it to be meaningful is left out, with a caveat. A figure that the user gave,
+        such as the frequency of a match, keeps the uncertainty `None`.
+
+        Raises:
+            InputError: `uncertainty.network` is neither the analysed trace nor a trace from which
+                the analysed trace was cropped.
         """
         rows = [self.figures, *(row for table in self.tables.values() for row in table.rows)]
         cells = [cell for row in rows for cell in row.values() if isinstance(cell, Figure)]
@@ -128,11 +135,10 @@ class AnalysisResult:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values for ``json.dumps``; all numbers are finite.
+        """Return the result as plain values for `json.dumps`. All numbers are finite.
 
-        The keys are ``kind``, ``caveats`` (sentences), ``caveat_kinds`` (one for each),
-        ``figures``, ``parameter``, ``summary``, ``details``, ``residual`` and ``tables``. A match
-        also has ``networks``.
+        The keys are `kind`, `caveats` (sentences), `caveat_kinds` (one for each caveat), `figures`,
+        `parameter`, `summary`, `details`, `residual` and `tables`. A match also has `networks`.
         """
         found = {
             "kind": self.kind,
@@ -150,7 +156,7 @@ class AnalysisResult:
         return found
 
     def text(self, *, caveats: bool = True) -> str:
-        """The summary, the figures, the tables and, unless told otherwise, the caveats."""
+        """Return the summary, figures and tables as text, with the caveats if `caveats` is true."""
         lines = [f"{self.title}, from {self.parameter}. {self.summary}".strip()]
         rows = [[figure.title, str(figure)] for figure in self.figures.values()]
         if self.residual is not None:
@@ -180,6 +186,6 @@ class AnalysisResult:
 def _lost(name: str, figure: Figure, width: float) -> Caveat:
     text = f"“{figure.title}” is left out, as its uncertainty is larger than its value"
     if name.rpartition("_")[2] in ("q", "vswr") and math.isfinite(width):
-        # These divide by a small loss. It is the interval of that loss which is symmetric.
+        # Q and VSWR divide by a small loss. The interval is symmetric in that loss, not in them.
         text += f"; it is more than {written(figure.value / (1 + width / figure.value), '', 2)}"
     return Caveat(text, "unsettled")

@@ -1,4 +1,4 @@
-"""From the errors of a trace to the uncertainty of its figures."""
+"""Propagates the errors of a trace to the uncertainty of its figures."""
 
 from collections.abc import Mapping, Sequence
 from typing import Protocol
@@ -13,27 +13,33 @@ _COVERAGE_FACTOR = 1.959964
 
 
 class TraceUncertainty(Protocol):
-    """What an analysis needs to know of a trace's errors. ``calibration.Uncertainty`` is one."""
+    """The information that an analysis needs about the errors of a trace.
+
+    `vnabench.calibration.Uncertainty` implements this protocol.
+    """
 
     @property
     def network(self) -> Network:
-        """The trace whose errors these are."""
+        """The trace that these errors belong to."""
         ...
 
     @property
     def omitted(self) -> tuple[str, ...]:
-        """The errors that are left out, in words, the gravest first."""
+        """Descriptions of the errors that are not included, with the most serious first."""
         ...
 
     @property
     def incomplete(self) -> bool:
-        """Whether what is left out is likely to exceed what is included."""
+        """Whether the omitted errors are likely to be larger than the included errors."""
         ...
 
     def deviation_of(self, weights: Mapping[str, ComplexArray]) -> RealArray:
-        """The standard deviation of sums Re Σ weights·δS, over parameters and frequencies.
+        """Return the standard deviation of each of several weighted sums of the trace's errors.
 
-        ``weights`` holds an array shaped (sums, points) for each parameter that takes part.
+        Each sum is `Re Σ weights·δS`, taken over parameters and frequencies.
+
+        Args:
+            weights: for each S-parameter in the sums, by name, an array shaped `(sums, points)`.
         """
         ...
 
@@ -41,7 +47,7 @@ class TraceUncertainty(Protocol):
 def half_widths(
     estimates: Sequence[Estimate], analysed: Network, uncertainty: TraceUncertainty
 ) -> RealArray:
-    """Of the 95 % interval of each estimate."""
+    """Half the width of the 95 % interval of each estimate."""
     whole = uncertainty.network
     f, first = np.unique(whole.f, return_index=True)
 
@@ -56,8 +62,8 @@ def half_widths(
         and np.allclose(whole.s[found], analysed.s[kept], rtol=1e-7, atol=1e-9)
     ):
         raise InputError(
-            "the uncertainty belongs to another trace than the one that was analysed; "
-            "analyse its own network, uncertainty.network"
+            "the uncertainty belongs to another trace than the one that was analysed; analyse "
+            "uncertainty.network instead"
         )
     weights: dict[str, ComplexArray] = {}
     for row, estimate in enumerate(estimates):

@@ -1,4 +1,4 @@
-"""Zooming in: from a result to the next, narrower sweep."""
+"""Chooses the next, narrower sweep from the result of an analysis."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,7 +7,7 @@ from ..network import InputError, format_frequency
 from ._result import AnalysisResult
 
 _ENOUGH_ACROSS = 10
-# Instruments set whole hertz, so closer points would coincide.
+# Instruments set frequencies in whole hertz, so closer points would coincide.
 _FINEST_STEP = 1.0
 # A sweep that is not this much narrower than the last one would show nothing new.
 _LEAST_GAIN = 1.3
@@ -15,16 +15,21 @@ _LEAST_GAIN = 1.3
 
 @dataclass(frozen=True)
 class Zoom:
-    """What to do next in order to resolve a narrow resonance.
+    """The next step towards resolving a narrow resonance, as returned by `zoom_in`.
+
+    `state` has one of these values:
+
+    - `"sweep"`: sweep from `start` to `stop` with the same number of points, analyse the new trace,
+      and call `zoom_in` again.
+    - `"resolved"`: the sweep already shows the resonance well.
+    - `"nothing"`: there is no resonance to zoom in on.
+    - `"limit"`: the resonance is not resolved, but a narrower sweep would not help.
 
     Attributes:
-        state: ``"sweep"``: sweep from ``start`` to ``stop`` with the same number of points, analyse
-            that, and ask again. ``"resolved"``: the sweep shows the resonance well. ``"nothing"``:
-            there is no resonance to zoom in on. ``"limit"``: it is not resolved, but no narrower
-            sweep would help.
-        start: in hertz. Unless the state is ``"sweep"``, it is that of the analysed trace.
-        stop: likewise.
-        reason: a sentence for the user.
+        start: the start of the next sweep in hertz. If `state` is not `"sweep"`, it is the start of
+            the analysed trace.
+        stop: the stop frequency, in the same way.
+        reason: a sentence that explains the state to the user.
     """
 
     state: Literal["sweep", "resolved", "nothing", "limit"]
@@ -34,13 +39,17 @@ class Zoom:
 
 
 def zoom_in(result: AnalysisResult, *, within: tuple[float, float] | None = None) -> Zoom:
-    """The next sweep around the resonance that a result is about.
+    """Choose the next, narrower sweep around the resonance that an analysis found.
 
-    Each sweep that it asks for is narrower than the last, so asking again always comes to an end.
+    Each sweep is narrower than the one before, so a loop that calls this function always ends.
 
     Args:
-        within: the frequencies that the sweep must stay between, such as those of the calibration.
-            By default they are those of the analysed trace.
+        result: the analysis of the latest sweep.
+        within: the lowest and highest frequency allowed, in hertz, such as the range of the
+            calibration. By default it is the range of the analysed trace.
+
+    Raises:
+        InputError: the first frequency of `within` is not below the second.
     """
     f, focus = result.trace.f, result._focus
     start, stop = float(f.min()), float(f.max())
@@ -55,7 +64,7 @@ def zoom_in(result: AnalysisResult, *, within: tuple[float, float] | None = None
     spare = max(_FINEST_STEP * (len(f) - 1) - (focus.stop - focus.start), 0) / 2
     low, high = max(focus.start - spare, lowest), min(focus.stop + spare, highest)
     if (high - low) * _LEAST_GAIN > stop - start:
-        remedy = "its points cannot be closer" if spare else "use more points"
+        remedy = "the points cannot be closer together" if spare else "use more points"
         reason = f"The sweep is too coarse for the resonance at {where}; {remedy}."
         return Zoom("limit", start, stop, reason)
     return Zoom("sweep", low, high, f"Sweeping {format_frequency(high - low, 3)} around {where}.")

@@ -1,1 +1,1 @@
-"""Readings and fits of a trace, each of which knows how it depends on the trace."""
+"""Readings and fits of a trace. Each one carries its derivatives with respect to the trace."""

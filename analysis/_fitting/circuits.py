@@ -13,17 +13,23 @@ CIRCUITS = {
     "series": "R, L and C in series",
     "parallel": "R, L and C in parallel",
     "coil": "R and L in series, with C across both",
-    "skin-effect coil": "R and L in series, with C across both; R grows as the root of frequency",
+    "skin-effect coil": (
+        "R and L in series, with C across both; R grows as the square root of frequency"
+    ),
 }
-# A circuit later in that list must fit better by this factor.
+# A later circuit in CIRCUITS is chosen only if it fits better by this factor.
 _CLEARLY_BETTER = 1.1
-# Changes of S. A smaller one is within the errors of any calibration; a larger one is not.
-_UNSEEN, _BEYOND_ERRORS = 0.002, 0.03
+# Changes of S. A change below the first value is within the errors of any calibration. A change
+# above the second value cannot be an error of the calibration.
+_NEGLIGIBLE, _BEYOND_ERRORS = 0.002, 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class EquivalentCircuit:
-    """``elements`` has ``"resistance"``, ``"inductance"`` and ``"capacitance"``, where seen."""
+    """A fitted circuit. `elements` has only the elements that are visible in the sweep.
+
+    Its keys are `"resistance"`, `"inductance"` and `"capacitance"`.
+    """
 
     name: str
     fit: Fit
@@ -31,7 +37,10 @@ class EquivalentCircuit:
 
 
 def best_circuit(link: PartConnection, stretch: Stretch, at: float) -> EquivalentCircuit | None:
-    """The circuit that fits best, however badly. A resistance that varies is that at ``at`` Hz."""
+    """The circuit that fits best, even if the fit is poor.
+
+    If the resistance varies with frequency, its value is given at `at` hertz.
+    """
     every = stretch[:: max(len(stretch.f) // 150, 1)]
     best: tuple[str, Fit] | None = None
     for name in CIRCUITS:
@@ -49,13 +58,16 @@ def best_circuit(link: PartConnection, stretch: Stretch, at: float) -> Equivalen
     elements = {
         element: 1 / value if index in inverted else value
         for index, (element, value) in enumerate(found)
-        if float(value) > 0 and effects[index] > _UNSEEN and link.samples.stands_out(value)
+        if float(value) > 0 and effects[index] > _NEGLIGIBLE and link.samples.stands_out(value)
     }
     return EquivalentCircuit(name, fit, elements)
 
 
 def _effects(link: PartConnection, fit: Fit) -> RealArray:
-    """The most that each element changes S. The errors of a transmission shrink with it."""
+    """The largest change of S due to each element.
+
+    It is relative for a transmission, because the errors of a transmission scale with its size.
+    """
     scale = 1 if link.samples.is_reflection else np.abs(fit.values) + 1e-4
     return np.abs(fit.parameters[:, None] * fit.derivatives / scale).max(axis=1)
 

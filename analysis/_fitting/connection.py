@@ -1,4 +1,4 @@
-"""The three ways to connect a part with two leads, and its impedance in each."""
+"""The three ways to connect a two-terminal part, and the impedance formula for each."""
 
 import math
 from dataclasses import dataclass
@@ -18,14 +18,14 @@ IN_WORDS = {
     "series": "in series between two ports",
     "shunt": "from a thru to ground",
 }
-# How far S11 may be from that of one part between two ports.
+# The largest allowed difference between S11 and the S11 of a single part between two ports.
 NOT_ONE_PART = 0.1
 _Number = TypeVar("_Number", Estimate, ComplexArray)
 
 
 @dataclass(frozen=True, eq=False)
 class PartConnection:
-    """Z = (a·S + b)/(c·S + d)."""
+    """Converts between S and the impedance of the part: Z = (a·S + b)/(c·S + d)."""
 
     name: str
     samples: Samples
@@ -52,7 +52,7 @@ class PartConnection:
 def connected(
     network: Network, name: str, parameter: str | None, termination: float | None = None
 ) -> PartConnection:
-    """``termination`` stands in for the reference impedance of each port."""
+    """The connection of this name. `termination` replaces the reference impedance of each port."""
     if name == "reflection":
         samples = reflection_of(network, parameter)
         z0 = termination or samples.z0
@@ -66,10 +66,10 @@ def connected(
 
 
 def departures(network: Network, through: Samples) -> dict[str, float] | None:
-    """How far the reflection is from that of one part in series, and of one in shunt.
+    """How much S11 differs from the S11 of a single series part, and of a single shunt part.
 
-    In series the current is the same at both ports, and in shunt the voltage. ``None`` if the
-    reflection was not measured.
+    A series part has the same current at both ports, and a shunt part has the same voltage. Returns
+    `None` if the reflection was not measured.
     """
     port = through.column
     if not network.measured[port, port]:
@@ -83,7 +83,7 @@ def departures(network: Network, through: Samples) -> dict[str, float] | None:
 
 
 def fitting_connection(found: dict[str, float] | None, name: str) -> str | None:
-    """From ``departures``: the other connection, if it fits and this one does not."""
+    """The other connection, if it fits and `name` does not. `found` comes from `departures`."""
     if found and min(found.values()) <= NOT_ONE_PART < found[name]:
         return min(found, key=found.__getitem__)
     return None

@@ -9,27 +9,27 @@ from .features import peaks
 from .samples import Samples
 
 _OVERSAMPLING = 8
-# Its side lobes are below 0.2 %, and its main lobe ends 2.7 cells from the peak.
+# The side lobes of this window are below 0.2 %. Its main lobe ends 2.7 cells from the peak.
 _KAISER_BETA = 8
 _SIDE_LOBES = 0.01
 _ABOVE_FLOOR = 5
 
 
 class EchoPeak(NamedTuple):
-    """``time`` in seconds, and ``size`` as the mean magnitude over the sweep."""
+    """One echo. `time` is in seconds, and `size` is its mean magnitude over the sweep."""
 
     time: float
     size: float
 
 
 class Echoes:
-    """All times are of the whole way, there and back.
+    """The echoes of one trace. For a reflection, all times are round-trip times.
 
     Attributes:
-        cell: the time for which the phase turns once over the sweep; closer echoes merge.
-        longest: later echoes appear earlier by this time.
-        noise: of one point's real part, from the floor between the echoes.
-        found: by rising time. One at the port may have a time a little below 0.
+        cell: the time resolution, 1/span. Echoes that are closer together merge.
+        longest: the alias-free range. Later echoes appear earlier by this time.
+        noise: the noise of one point's real part, estimated from the floor between the echoes.
+        found: the echoes in order of time. An echo at the port may have a slightly negative time.
     """
 
     def __init__(self, samples: Samples) -> None:
@@ -39,7 +39,9 @@ class Echoes:
         even = np.linspace(f[0], f[-1], len(f))
         window = np.kaiser(len(f), _KAISER_BETA)
         window /= window.sum()
-        s = np.interp(even, f, samples.unturned) * np.exp(1j * samples.turning * (even - f[0]))
+        s = np.interp(even, f, samples.without_delay) * np.exp(
+            1j * samples.phase_slope * (even - f[0])
+        )
         length = 1 << (_OVERSAMPLING * len(f)).bit_length()
         response = np.abs(np.fft.ifft(s * window, length)) * length
         tick = 1 / (length * float(even[1] - even[0]))
@@ -60,7 +62,7 @@ class Echoes:
         return complex(self._kernel(time) @ self._samples.s)
 
     def refined(self, echo: EchoPeak) -> tuple[Estimate, Estimate]:
-        """The time of an echo's peak, between the ticks, and its size."""
+        """The time of an echo's peak, interpolated between the time samples, and its size."""
         samples, time = self._samples, Estimate(echo.time)
         rate: np.ndarray = 2j * np.pi * (samples.f - samples.middle)
         value = Estimate(0)

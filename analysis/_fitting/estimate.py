@@ -14,7 +14,7 @@ from ...network._support.arrays import ComplexArray, RealArray
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """A real number that moves by Re Σ weights·δS, over the frequencies ``f`` of one parameter."""
+    """A real number that changes by Re Σ weights·δS, summed over the frequencies `f`."""
 
     parameter: str
     f: RealArray
@@ -22,10 +22,10 @@ class Dependence:
 
 
 class Estimate:
-    """A real or complex value, with its derivative with respect to each ``Dependence``."""
+    """A real or complex value, with its derivative with respect to each `Dependence`."""
 
     __slots__ = ("slopes", "value")
-    # Makes numpy's scalars leave the arithmetic to this class.
+    # Makes numpy scalars use the operators of this class.
     __array_ufunc__ = None
 
     def __init__(self, value: complex, slopes: dict[Dependence, complex] | None = None) -> None:
@@ -36,7 +36,7 @@ class Estimate:
     def linear(
         cls, value: complex, parameter: str, f: RealArray, weights: ComplexArray
     ) -> "Estimate":
-        """A complex value that moves by Σ weights·δS."""
+        """A complex value that changes by Σ weights·δS."""
         real, imaginary = Dependence(parameter, f, weights), Dependence(parameter, f, -1j * weights)
         return cls(value, {real: 1, imaginary: 1j})
 
@@ -44,7 +44,7 @@ class Estimate:
         return self.value.real
 
     def through(self, value: complex, slope: complex) -> "Estimate":
-        """A function of this number, from the function's value and its derivative."""
+        """Apply the chain rule: a function of this number, given its value and its derivative."""
         return Estimate(value, {key: slope * own for key, own in self.slopes.items()})
 
     @property
@@ -114,6 +114,6 @@ def impedance_of(gamma: Estimate, z0: float) -> Estimate:
 
 
 def vswr_of(gamma: Estimate) -> Estimate:
-    """Not a number where all is reflected."""
+    """The VSWR, or NaN for total reflection."""
     size = abs(gamma)
     return (1 + size) / (1 - size) if float(size) < 1 else Estimate(np.nan)

@@ -11,7 +11,7 @@ ABOVE_NOISE = 9.0
 
 
 def peaks(values: RealArray, least_prominence: float) -> list[tuple[int, float]]:
-    """Each peak's index, and how far it stands above the higher of the valleys beside it."""
+    """The index of each peak and its prominence: the height above the higher adjacent valley."""
     from scipy.signal import find_peaks
 
     found, properties = find_peaks(values, prominence=least_prominence)
@@ -19,7 +19,7 @@ def peaks(values: RealArray, least_prominence: float) -> list[tuple[int, float]]
 
 
 def run_around(inside: np.ndarray, index: int) -> tuple[int, int]:
-    """The first and the last index of the unbroken run of true values around one of them."""
+    """The first and last index of the unbroken run of true values that contains `index`."""
     before, after = np.flatnonzero(~inside[:index]), np.flatnonzero(~inside[index + 1 :])
     first = int(before[-1]) + 1 if len(before) else 0
     return first, index + int(after[0]) if len(after) else len(inside) - 1
@@ -28,6 +28,9 @@ def run_around(inside: np.ndarray, index: int) -> tuple[int, int]:
 def band_edges(
     samples: Samples, first: int, last: int, level: Estimate | float
 ) -> tuple[Estimate | None, Estimate | None]:
-    """Where |S| passes a level on either side of a run of points; ``None`` at the sweep's end."""
+    """The frequencies at which |S| crosses `level` on each side of a run of points.
+
+    An edge is `None` if the run reaches that end of the sweep.
+    """
     low = samples.crossing(first - 1, level) if first > 0 else None
     return low, samples.crossing(last, level) if last < len(samples.f) - 1 else None

@@ -10,7 +10,7 @@ import numpy as np
 from ...network._support.arrays import ComplexArray, RealArray
 from .estimate import Dependence, Estimate
 
-# From parameters to the model's values, and their derivatives shaped (parameters, points).
+# Maps the parameters to the model's values and to their derivatives, shaped (parameters, points).
 Model = Callable[[RealArray], tuple[ComplexArray, ComplexArray]]
 _MOST_EVALUATIONS = 40
 
@@ -29,7 +29,7 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """``weights`` multiply the squared distances."""
+    """The result of a fit. `weights` multiply the squared distances."""
 
     stretch: Stretch
     parameters: RealArray
@@ -49,7 +49,7 @@ class Fit:
 
     @cached_property
     def gain(self) -> ComplexArray:
-        """The parameters move by Re(gain · δS)."""
+        """The sensitivity of the fit: the parameters change by Re(gain · δS)."""
         scale = np.linalg.norm(self.derivatives, axis=1, keepdims=True) + 1e-300
         unit = self.derivatives / scale
         weighted = unit.conj() * self.weights
@@ -67,7 +67,7 @@ class Fit:
 def fitted(
     model: Model, start: RealArray, stretch: Stretch, weights: RealArray | None = None
 ) -> Fit | None:
-    """By Levenberg and Marquardt. ``None`` if the model has no finite values there."""
+    """A Levenberg–Marquardt fit, or `None` if the model gives no finite values."""
     from scipy.optimize import leastsq
 
     weights = np.ones(len(stretch.f)) if weights is None else weights
@@ -107,7 +107,7 @@ def fitted(
 
 
 def real_solution(columns: ComplexArray, target: ComplexArray) -> RealArray:
-    """The real x with the least |x·columns − target|; the columns may differ greatly in size."""
+    """The real x that minimises |x·columns − target|. The columns may differ greatly in size."""
     scale = np.linalg.norm(columns, axis=1) + 1e-300
     unit = columns / scale[:, None]
     normal = (unit.conj() @ unit.T).real

@@ -1,10 +1,11 @@
-"""A uniform line, seen through or from one end.
+"""The model of a uniform line, measured in transmission or from one end.
 
-With ρ the mismatch of its impedance and g what is left of a wave after its way along the line,
+ρ is the mismatch of the line's impedance, and g is the propagation factor of the whole path:
 
-    S11 = (ρ + g)/(1 + ρ·g)    there and back;    S21 = (1 − ρ²)·g/(1 − ρ²·g²)    through.
+    S11 = (ρ + g)/(1 + ρ·g)             reflection (g is for the round trip)
+    S21 = (1 − ρ²)·g/(1 − ρ²·g²)        transmission
 
-The loss is a + b·√f + c·f. The phase is a straight line and a bend in √f, for the skin effect.
+The loss is a + b·√f + c·f. The phase is linear in f, plus a term in √f for the skin effect.
 """
 
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ _BLOCKS = 12
 
 @dataclass(frozen=True, eq=False)
 class LineFit:
-    """``terms`` are the three of the loss, then the phase at mid-sweep and its slope."""
+    """A fitted line. `terms` holds three loss terms, the phase at mid-sweep, and its slope."""
 
     samples: Samples
     fit: Fit
@@ -30,12 +31,12 @@ class LineFit:
 
     @property
     def time(self) -> Estimate:
-        """The mean group delay of the whole way."""
+        """The mean group delay of the whole path."""
         return self.terms[4] / (np.pi * float(np.ptp(self.samples.f)))
 
     @property
     def phase_at_dc(self) -> float:
-        """Of the straight line, in radians."""
+        """The linear part of the phase, extrapolated to 0 Hz, in radians."""
         return float(2 * np.pi * self.samples.middle * self.time - self.terms[3])
 
     def nepers(self, frequency: float) -> Estimate:
@@ -47,7 +48,7 @@ class LineFit:
         return np.asarray(np.polyval(self.fit.parameters[2::-1], u), float)
 
     def measured_nepers(self) -> RealArray:
-        """At each point, with the mismatch of the line's impedance taken out."""
+        """The measured loss at each point, with the mismatch of the line's impedance removed."""
         rho, s = float(self.mismatch), self.samples.s
         with np.errstate(all="ignore"):
             if self.samples.is_reflection:
@@ -60,7 +61,7 @@ class LineFit:
 def fit_line(
     samples: Samples, time: float, mismatch: Estimate, *, fit_mismatch: bool, bend: bool
 ) -> LineFit | None:
-    """From a guess of the delay. ``mismatch`` is a guess too if it is to be fitted."""
+    """Fit a line, starting from the delay `time`. With `fit_mismatch`, `mismatch` is a guess."""
     f = samples.f
     u, x = _root_scale(f, f), (f - samples.middle) / (np.ptp(f) / 2)
     one = np.ones(len(f))
@@ -68,7 +69,7 @@ def fit_line(
     columns = np.array([one, u, u**2, 1j * one, 1j * x, *curved])
 
     def parts(p: RealArray, rho: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """S, and its derivatives by the terms and by ρ."""
+        """S, and its derivatives with respect to the terms and to ρ."""
         g = np.exp(-(p[: len(columns)] @ columns), dtype=complex)
         if samples.is_reflection:
             loop = 1 / (1 + rho * g)
@@ -83,13 +84,13 @@ def fit_line(
         return s, np.vstack([by_terms, by_rho]) if fit_mismatch else by_terms
 
     start = _start(samples, time, float(mismatch), u, x)
-    further = [0] * bend + [float(mismatch)] * fit_mismatch
+    further = ([0] if bend else []) + ([float(mismatch)] if fit_mismatch else [])
     fit = fitted(model, np.array([*start, *further]), samples.whole)
     if fit is None:
         return None
     if fit_mismatch:
         return LineFit(samples, fit, fit.estimates[:5], fit.estimates[-1])
-    # An error of the given mismatch moves the terms as the opposite error of the trace would.
+    # An error in the given mismatch changes the terms like the opposite error in the trace.
     with np.errstate(all="ignore"):
         moves = -(fit.gain @ parts(fit.parameters, float(mismatch))[2]).real
     terms = [
@@ -113,13 +114,13 @@ def mismatch_through(reflected: Samples, through: Samples) -> tuple[Estimate, fl
 
 
 def _root_scale(sweep: RealArray, f: RealArray) -> RealArray:
-    """√f, from −1 to 1 over the sweep."""
+    """√f, scaled to run from −1 to 1 over the sweep."""
     low, high = np.sqrt(sweep[[0, -1]])
     return (2 * np.sqrt(f) - low - high) / (high - low)
 
 
 def _start(samples: Samples, time: float, rho: float, u: RealArray, x: RealArray) -> list[float]:
-    """From the means of a few blocks of points, with the turning taken out."""
+    """Starting values, from the means of a few blocks of points after the delay is removed."""
     s, slope = samples.s, np.pi * time * float(np.ptp(samples.f))
     with np.errstate(all="ignore"):
         g = np.nan_to_num((s - rho) / (1 - rho * s)) if samples.is_reflection else s

@@ -1,4 +1,4 @@
-"""The circle that one resonance draws, fitted as in NPL report MAT 58 (A. P. Gregory, 2021).
+"""The Q circle of one resonance, fitted as in NPL report MAT 58 (A. P. Gregory, 2021).
 
     S = (detuned + slope·x + diameter/(1 + j·x)) · exp(−j·2π·delay·(f − f₀))
 
@@ -25,7 +25,7 @@ _FEWEST_FITTED = 6
 
 
 class Bump(NamedTuple):
-    """A peak or a dip of the magnitude. Its width is taken halfway up, in power."""
+    """A peak or a dip of the magnitude. Its width is measured at half its height, in power."""
 
     frequency: float
     width: float
@@ -34,7 +34,7 @@ class Bump(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QCircle:
-    """The frequency and the width are fitted in units of ``guess``, for the sake of rounding."""
+    """A fitted circle. Its frequency and width are scaled by `guess` to limit rounding errors."""
 
     fit: Fit
     model: str
@@ -67,10 +67,11 @@ class QCircle:
 
 
 def strongest_bump(samples: Samples, *, peak: bool = True, dip: bool = True) -> Bump | None:
-    """The peak or dip that stands out most; ``None`` if none stands above the noise."""
+    """The most prominent peak or dip, or `None` if there is none above the noise."""
+    signs = [sign for sign, wanted in ((1, peak), (-1, dip)) if wanted]
     found = [
         (height, index, sign)
-        for sign in (1,) * peak + (-1,) * dip
+        for sign in signs
         for index, height in peaks(sign * samples.size, max(ABOVE_NOISE * samples.noise, 1e-9))
     ]
     if not found:
@@ -90,11 +91,11 @@ def stretch_around(whole: Stretch, centre: float, width: float) -> Stretch:
 
 
 def fit_circle(whole: Stretch, guess: Bump, model: str) -> QCircle | None:
-    """``None`` if the fit finds no resonance inside the sweep."""
+    """Fit the circle. Returns `None` if the fit finds no resonance inside the sweep."""
     stretch = stretch_around(whole, guess.frequency, guess.width)
     parameters = _start(stretch, guess, model)
     fit, before = None, np.full(2, np.inf)
-    # The points and their weights depend on the result, so the fit is repeated until they settle.
+    # The points and their weights depend on the result, so the fit is repeated until it converges.
     for _ in range(5):
         centre, width = guess.frequency + parameters[0] * guess.width, parameters[1] * guess.width
         if not (width > 0 and whole.f[0] <= centre <= whole.f[-1]):
@@ -137,7 +138,10 @@ def _circle(
 
 
 def _start(stretch: Stretch, guess: Bump, model: str) -> RealArray:
-    """From the linear fit of S·(1 + c·u) = a + b·u; behind a line, the best of several delays."""
+    """Starting values from a linear fit of S·(1 + c·u) = a + b·u.
+
+    The `"line"` model tries several delays and takes the best one.
+    """
     offset = (stretch.f - guess.frequency) / guess.width
     rates = np.zeros(1)
     if model == "line":

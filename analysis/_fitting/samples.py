@@ -1,4 +1,4 @@
-"""One S-parameter by rising frequency, and readings of it between its points."""
+"""One S-parameter in order of frequency, and interpolated readings of it."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ...network._support.validation import real_number
 from .estimate import Estimate
 from .least_squares import Stretch
 
-# With fewer points the shape of a trace cannot be told from its noise.
+# With fewer points, the shape of a trace cannot be separated from its noise.
 FEWEST_POINTS = 11
 _DIFFERENCE_ORDER = 6
 # The median size of such a difference, for noise of 1 in the real and in the imaginary part.
@@ -23,7 +23,7 @@ _REACHES = (6, 12, 24, 48, 96, 192)
 
 
 class Samples:
-    """A frequency that occurs twice counts once, and 0 Hz is left out."""
+    """One S-parameter in order of frequency, without repeated frequencies and without 0 Hz."""
 
     def __init__(self, network: Network, parameter: str) -> None:
         values = network.parameter(parameter)
@@ -47,11 +47,11 @@ class Samples:
 
     @cached_property
     def noise(self) -> float:
-        """The standard deviation of the real part, from the roughness of the trace."""
+        """The standard deviation of the noise in the real part, from the trace's roughness."""
         return float(np.median(self._roughness)) + _ROUNDING
 
     def noise_near(self, index: int, reach: int = 20) -> float:
-        """Noise changes along a sweep, but a sharp resonance must not count as noise."""
+        """The noise near one point. It is limited, so that a sharp resonance is not noise."""
         near = self._roughness[max(index - reach - 3, 0) : index + reach]
         median = float(np.partition(near, len(near) // 2)[len(near) // 2])
         return min(median, 10 * self.noise) + _ROUNDING
@@ -67,7 +67,7 @@ class Samples:
         return self.noise_near(int(np.abs(weights).argmax())) * float(np.linalg.norm(weights))
 
     def stands_out(self, estimate: Estimate, times: float = 3) -> bool:
-        """Whether a real estimate differs from 0 by more than noise would make it."""
+        """Whether a real estimate differs from 0 by more than `times` standard deviations."""
         return abs(float(estimate)) > times * self.scatter_of(estimate)
 
     @property
@@ -75,7 +75,7 @@ class Samples:
         return Stretch(self.parameter, self.f, self.s)
 
     def inside(self, what: str, frequency: float) -> float:
-        """A frequency that the user gave, which must lie in the sweep."""
+        """Check that a frequency given by the user lies inside the sweep, and return it."""
         value, low, high = real_number(what, frequency), float(self.f[0]), float(self.f[-1])
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
             raise InputError(
@@ -97,7 +97,7 @@ class Samples:
         return self._polynomial(frequency, 3, 5).value(frequency)
 
     def is_coarse_at(self, frequency: float) -> bool:
-        """Whether the value between two points is in doubt by more than the noise explains."""
+        """Whether interpolation is unreliable here, because the points are too far apart."""
         fine, rough = self._polynomial(frequency, 3, 5), self._polynomial(frequency, 1, 1)
         difference = abs(fine.value(frequency).value - rough.value(frequency).value)
         on_a_point = abs(self.f[self.nearest(frequency)] - frequency) <= 1e-9 * frequency
@@ -106,7 +106,7 @@ class Samples:
     def around(self, frequency: float) -> "LocalPolynomial":
         """A cubic through as many points as it fits within their noise.
 
-        Half of the widest stretch that fits is used, so that the bias is far below the noise.
+        Half of the widest range that fits is used, so that the bias is far below the noise.
         """
         index = self.nearest(frequency)
         noise = self.noise_near(index, 40)
@@ -121,7 +121,7 @@ class Samples:
         return chosen or self._polynomial(frequency, 3, 3 if narrower else 5)
 
     def crossing(self, index: int, level: Estimate | float) -> Estimate:
-        """The frequency at which |S| passes ``level``, between a point and the next one."""
+        """The frequency at which |S| passes `level`, between a point and the next one."""
         low, high = self.size[index : index + 2]
         share = (float(level) - low) / (high - low) if high != low else 0.5
         guess = float(self.f[index] + np.clip(share, 0, 1) * (self.f[index + 1] - self.f[index]))
@@ -133,7 +133,7 @@ class Samples:
         return (abs(value) - level).through(found, -1 / rate if rate else np.nan)
 
     def top(self, index: int, *, highest: bool = True) -> Estimate:
-        """The largest or smallest |S| near a point, where it does not matter at what frequency."""
+        """The largest or smallest |S| near a point, without its frequency."""
         fit = self.around(float(self.f[index]))
         return abs(fit.value(fit.extreme(highest)))
 
@@ -147,7 +147,7 @@ class Samples:
                 break
             fit = self.around(found)
         value, slope = fit.value(found), fit.slope(found)
-        # The slope of |S|² is zero there; an error moves that zero by its own slope.
+        # The slope of |S|² is zero there, so an error in that slope shifts the frequency.
         bend = abs(slope.value) ** 2 + (value.value.conjugate() * fit.bend(found)).real
         frequency = (value.conjugate() * slope).real.through(found, -1 / bend if bend else np.nan)
         return frequency, value + frequency.through(0, slope.value)
@@ -158,8 +158,11 @@ class Samples:
         return LocalPolynomial(self, slice(first, first + 2 * reach), degree)
 
     @cached_property
-    def turning(self) -> float:
-        """Radians per hertz of a cable in front of the device; 0 unless that smooths the trace."""
+    def phase_slope(self) -> float:
+        """The phase slope, in radians per hertz, of a cable in front of the device.
+
+        It is 0 unless removing this slope makes the trace smoother.
+        """
         if len(self.f) < FEWEST_POINTS:
             return 0.0
         steps = self.s[1:] * self.s[:-1].conj()
@@ -169,18 +172,18 @@ class Samples:
         return rate if with_it < without / 2 else 0.0
 
     @cached_property
-    def unturned(self) -> ComplexArray:
-        return self.s * np.exp(-1j * self.turning * (self.f - self.f[0]))
+    def without_delay(self) -> ComplexArray:
+        return self.s * np.exp(-1j * self.phase_slope * (self.f - self.f[0]))
 
     @cached_property
     def _roughness(self) -> RealArray:
         if len(self.f) < FEWEST_POINTS:
             return np.zeros(len(self.f))
-        return np.abs(np.diff(self.unturned, _DIFFERENCE_ORDER)) / _MEDIAN_DIFFERENCE
+        return np.abs(np.diff(self.without_delay, _DIFFERENCE_ORDER)) / _MEDIAN_DIFFERENCE
 
 
 class LocalPolynomial:
-    """A least-squares polynomial through a stretch of a trace, without the turning of a cable."""
+    """A least-squares polynomial through part of a trace, with the cable's phase slope removed."""
 
     def __init__(self, samples: Samples, stretch: slice, degree: int) -> None:
         self._samples, self._f = samples, samples.f[stretch]
@@ -193,7 +196,7 @@ class LocalPolynomial:
             self._solver = np.linalg.inv(self._basis)
         else:
             self._solver = np.linalg.inv(self._basis.T @ self._basis) @ self._basis.T
-        self._values = samples.unturned[stretch]
+        self._values = samples.without_delay[stretch]
         self._coefficients = self._solver @ self._values
 
     @property
@@ -203,28 +206,28 @@ class LocalPolynomial:
         return math.sqrt(np.vdot(left, left).real / max(2 * (self.points - len(self._powers)), 1))
 
     def curve(self, f: RealArray) -> ComplexArray:
-        """The polynomial itself, whose magnitude is that of the trace."""
+        """The polynomial without the cable's phase. Its magnitude is the trace's magnitude."""
         return np.vander(self._x(f), len(self._powers), increasing=True) @ self._coefficients
 
     def values(self, f: RealArray) -> ComplexArray:
-        return self.curve(f) * self._turn(f)
+        return self.curve(f) * self._delay_factor(f)
 
     def value(self, frequency: float) -> Estimate:
         return self._estimate(frequency, self._row(frequency, 0))
 
     def slope(self, frequency: float) -> Estimate:
         """dS/df."""
-        rate = 1j * self._samples.turning
+        rate = 1j * self._samples.phase_slope
         return self._estimate(frequency, self._row(frequency, 1) + rate * self._row(frequency, 0))
 
     def bend(self, frequency: float) -> complex:
         """d²S/df²."""
-        rate = 1j * self._samples.turning
+        rate = 1j * self._samples.phase_slope
         value, slope, bend = (self._row(frequency, n) @ self._coefficients for n in range(3))
-        return complex((bend + 2 * rate * slope + rate**2 * value) * self._turn(frequency))
+        return complex((bend + 2 * rate * slope + rate**2 * value) * self._delay_factor(frequency))
 
     def root(self, function: Callable[[RealArray], RealArray], guess: float) -> float:
-        """The zero of a function in this stretch that is nearest to a guess, or else the guess."""
+        """The zero of `function` in this range that is nearest to `guess`; `guess` if none."""
         f = np.linspace(self._f[0], self._f[-1], 400)
         values = function(f)
         changes = np.flatnonzero((values[1:] > 0) != (values[:-1] > 0))
@@ -252,12 +255,12 @@ class LocalPolynomial:
         factor = (1, powers, powers * (powers - 1))[derivative]
         return factor * x ** np.maximum(powers - derivative, 0) / self._scale**derivative
 
-    def _turn(self, f: RealArray | float) -> ComplexArray:
-        return np.exp(1j * self._samples.turning * (f - self._samples.f[0]))
+    def _delay_factor(self, f: RealArray | float) -> ComplexArray:
+        return np.exp(1j * self._samples.phase_slope * (f - self._samples.f[0]))
 
     def _estimate(self, frequency: float, row: RealArray | ComplexArray) -> Estimate:
-        row = row * self._turn(frequency)
-        weights = row @ self._solver / self._turn(self._f)
+        row = row * self._delay_factor(frequency)
+        weights = row @ self._solver / self._delay_factor(self._f)
         value = complex(row @ self._coefficients)
         return Estimate.linear(value, self._samples.parameter, self._f, weights)
 
@@ -281,7 +284,7 @@ def passes_signal(network: Network, least: float = 1e-3) -> bool:
 
 
 def measured_names(network: Network, *, reflection: bool) -> list[str]:
-    """Column by column, so that S21 comes before S12."""
+    """The names of the measured entries, column by column, so that S21 comes before S12."""
     entries = np.argwhere(network.measured.T).tolist()
     return [
         name_in(network, row, column) for column, row in entries if (row == column) == reflection

@@ -23,14 +23,15 @@ from .._result import AnalysisResult
 ANTENNA = AnalysisKind(
     name="antenna",
     title="Antenna",
-    help="Finds the resonances and the bandwidth, and says how much to shorten or lengthen it.",
+    help="Finds an antenna's resonances and bandwidth, and how much to shorten or lengthen it.",
     options=(
         AnalysisOption("band", "band", "Band", "The band that the antenna should cover.", "Hz"),
         AnalysisOption(
             "target",
             "frequency",
             "Wanted frequency",
-            "Where the resonance should be. By default it is the middle of the band, if any.",
+            "Where the resonance should be. By default it is the middle of the band, if you give "
+            "one.",
             "Hz",
         ),
         AnalysisOption(
@@ -57,7 +58,7 @@ ANTENNA = AnalysisKind(
 )
 
 _COLUMNS = ("resonance", "vswr", "resistance", "reactance", "bandwidth")
-# Depths in |Γ|. The best match counts even if it is shallow, as it is in a narrow sweep.
+# Depths in |Γ|. The best dip counts even if it is shallow, as happens in a narrow sweep.
 _LEAST_DEPTH, _LEAST_DEPTH_OF_BEST = 0.05, 0.003
 _LOAD_REFLECTS, _POOR_LOAD_REFLECTS = 0.02, 0.06
 # VSWR 10
@@ -70,7 +71,7 @@ _LARGEST_TRIM_PERCENT = 25
 
 @dataclass(frozen=True)
 class _Dip:
-    """``width`` and ``points`` are taken halfway up the dip, in power."""
+    """One dip of |Γ|. `width` and `points` are measured at half its depth, in power."""
 
     frequency: Estimate
     gamma: Estimate | None
@@ -89,16 +90,23 @@ def antenna(
     max_vswr: float = 2,
     parameter: str | None = None,
 ) -> AnalysisResult:
-    """Every resonance of an antenna, in the table ``"resonances"``, and the figures of the best.
+    """Find the resonances of an antenna, its bandwidth, and how much to trim it.
 
-    A resonance is a dip in |Γ|, so a feed line does not move it.
+    A resonance is a dip in |Γ|, so a feed line does not change its frequency. The table
+    `"resonances"` lists the resonances. The figures describe the one with the best match.
 
     Args:
-        band: its lowest and highest frequency. Adds ``coverage`` and ``worst_vswr``.
-        target: the wanted frequency; by default the middle of ``band``. Adds ``length_change``
-            for the resonance nearest to it, in percent: below 0 means shorten.
-        max_vswr: the VSWR at the edges of ``bandwidth``, and the limit for ``coverage``.
-        parameter: a reflection; by default the first that was measured.
+        network: the corrected trace.
+        band: the lowest and highest frequency that the antenna should cover, in hertz. It adds the
+            figures `coverage` and `worst_vswr`.
+        target: the wanted frequency in hertz; by default the middle of `band`. It adds
+            `length_change`, in per cent, for the nearest resonance. A negative value means that the
+            antenna must be shortened.
+        max_vswr: the VSWR at the edges of `bandwidth`, and the limit for `coverage`.
+        parameter: the reflection to analyse; by default the first one that was measured.
+
+    Raises:
+        InputError: an argument is not valid, or the network does not have the reflection.
     """
     samples = reflection_of(network, parameter)
     limit = above("the VSWR limit", max_vswr, 1)
@@ -129,7 +137,7 @@ def antenna(
 
 
 def _dip_indices(draft: Draft) -> list[tuple[int, float]]:
-    """Each dip's point and depth; a caveat if there is none."""
+    """The index and depth of each dip. Adds a caveat if there is no dip."""
     samples, size = draft.samples, draft.samples.size
     if size.max() < _LOAD_REFLECTS:
         draft.wrong_device("almost nothing is reflected at any frequency: this looks like a load")
@@ -145,7 +153,7 @@ def _dip_indices(draft: Draft) -> list[tuple[int, float]]:
     lowest_end = 0 if size[0] < size[-1] else -1
     beyond = f"sweep {'higher' if lowest_end else 'lower'} frequencies too"
     if len(kept) > _MOST_RESONANCES:
-        draft.advise(f"of {len(kept)} dips, only the {_MOST_RESONANCES} best are listed")
+        draft.advise(f"the trace has {len(kept)} dips; only the {_MOST_RESONANCES} best are listed")
     if kept:
         if size[lowest_end] < size[kept[0][0]] - _LEAST_DEPTH:
             draft.advise(f"the match is better at the end of the sweep than at any dip; {beyond}")
@@ -153,22 +161,22 @@ def _dip_indices(draft: Draft) -> list[tuple[int, float]]:
         draft.wrong_device("the trace is noise, or it has too few points to show a resonance")
     elif size.min() > _POOR_MATCH:
         draft.wrong_device(
-            "nearly all is reflected at every frequency; check that the antenna is connected, "
-            "and sweep a wider span"
+            "nearly all the signal is reflected at every frequency; check that the antenna is "
+            "connected, and sweep a wider span"
         )
     elif np.ptp(size) < max(ABOVE_NOISE * samples.noise, _LEAST_DEPTH_OF_BEST):
-        draft.unsettled("the match is the same all over the sweep, so it shows no resonance")
+        draft.unsettled("the match is the same across the whole sweep, so it shows no resonance")
     else:
         draft.unsettled(f"there is no resonance inside the sweep; {beyond}")
     return sorted(kept[:_MOST_RESONANCES])
 
 
 def _check_device(draft: Draft, dips: list[_Dip]) -> None:
-    """Filters and cables have dips too."""
+    """Warn if the device may not be an antenna. Filters and cables have dips too."""
     if passes_signal(draft.network, _COUPLING_OF_ANTENNAS):
-        draft.advise("much of the signal passes to another port, so this may be no antenna")
+        draft.advise("much of the signal passes to another port, so this may not be an antenna")
     if draft.samples.size.max() < _POOR_LOAD_REFLECTS:
-        draft.advise("the match is as good as that of a load all over the sweep; sweep wider")
+        draft.advise("the match is as good as a load across the whole sweep; sweep a wider span")
     gaps = np.diff([float(dip.frequency) for dip in dips])
     if len(gaps) >= 3 and np.std(gaps) < 0.1 * np.mean(gaps):
         draft.advise("the dips are evenly spaced: they are harmonics, or the ripple of a cable")
@@ -181,12 +189,12 @@ def _dip(samples: Samples, index: int, depth: float, level: float) -> _Dip:
     points = last - first + 1
     width = float(f[last] - f[first]) + samples.step_at(f[index])
     if points < _FEWEST_ACROSS:
-        # All that is known is that the dip lies within about a step of this point.
+        # We only know that the dip lies within about one step of this point.
         return _Dip(Estimate(f[index]), None, width, points)
     frequency, gamma = samples.extreme(index, highest=False)
     if abs(gamma.value) >= level or size[index] >= level:
         return _Dip(frequency, gamma, width, points)
-    # Noise must not end the band early, so the band is taken to its last point below the level.
+    # The band extends to its last point below the level, so that noise cannot end it early.
     margin = 4 * samples.noise_near(index)
     first, last = run_around(size < level + margin, index)
     matched = first + np.flatnonzero(size[first : last + 1] < level)
@@ -223,9 +231,10 @@ def _describe(draft: Draft, dips: list[_Dip], best: _Dip, limit: float) -> None:
     where = format_frequency(float(best.frequency), 6)
     if coarse := [dip for dip in dips if dip.points < _ENOUGH_ACROSS]:
         places = ", ".join(format_frequency(float(dip.frequency), 4) for dip in coarse[:4])
+        others = " and others" if len(coarse) > 4 else ""
         draft.unresolved(
-            f"too few points lie in the dip at {places}{' and others' * (len(coarse) > 4)}, so its "
-            "figures are rough or left out; zoom in, or use more points"
+            f"too few points lie in the dip at {places}{others}, so its figures are approximate "
+            "or left out; zoom in, or use more points"
         )
     if best.gamma is None:
         draft.summary = f"The best match is near {where}."
@@ -234,7 +243,7 @@ def _describe(draft: Draft, dips: list[_Dip], best: _Dip, limit: float) -> None:
     if abs(best.gamma.value) > ABOVE_NOISE * samples.noise / np.sqrt(len(samples.f)):
         draft.add(return_loss=-best.gamma.decibels())
     else:
-        draft.unsettled("the return loss is left out, as the reflection is lost in the noise")
+        draft.unsettled("the return loss is left out, as the reflection is below the noise")
     if not best.is_matched:
         draft.unsettled(f"there is no bandwidth, as the VSWR stays above {limit:g}")
     elif not (best.low and best.high):
@@ -250,7 +259,7 @@ def _cover(draft: Draft, band: tuple[float, float], level: float) -> None:
     draft.shade("Band", low, high)
     if low < f[0] * (1 - 1e-9) or high > f[-1] * (1 + 1e-9):
         draft.unsettled(
-            f"the coverage is left out, as the sweep does not hold the whole band, "
+            "the coverage is left out, as the sweep does not cover the whole band, "
             f"{format_frequency(low)} to {format_frequency(high)}"
         )
         return
@@ -265,7 +274,7 @@ def _cover(draft: Draft, band: tuple[float, float], level: float) -> None:
     covered = Estimate((high - low) * matched[0])
     changes = np.flatnonzero(np.diff(matched))
     near = (f[changes + 1] >= low) & (f[changes] <= high)
-    # Noise can cross the level many times. Each crossing then counts at its own point.
+    # Noise can cause many crossings of the level. They are then not interpolated.
     refine = near.sum() <= 2 * _MOST_RESONANCES
     for index, is_near in zip(changes.tolist(), near.tolist(), strict=True):
         edge = samples.crossing(index, level) if is_near and refine else Estimate(f[index])

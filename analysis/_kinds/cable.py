@@ -20,7 +20,11 @@ from .._kind import AnalysisKind, AnalysisOption, FigureDefinition, above, chose
 from .._result import AnalysisResult
 
 _PRESET = AnalysisOption(
-    "preset", "choice", "Cable", "A common cable, for its velocity factor.", choices=tuple(CABLES)
+    "preset",
+    "choice",
+    "Cable",
+    "A common type of cable. It sets the velocity factor.",
+    choices=tuple(CABLES),
 )
 CABLE = AnalysisKind(
     name="cable",
@@ -29,11 +33,20 @@ CABLE = AnalysisKind(
     options=(
         _PRESET,
         AnalysisOption(
-            "velocity_factor", "number", "Velocity factor", "Give it to find the length."
+            "velocity_factor",
+            "number",
+            "Velocity factor",
+            "Give the velocity factor to find the length.",
         ),
-        AnalysisOption("length", "number", "Length", "Give it to find the velocity factor.", "m"),
         AnalysisOption(
-            "at", "frequency", "Frequency", "Where to give the loss; by default mid-sweep.", "Hz"
+            "length", "number", "Length", "Give the length to find the velocity factor.", "m"
+        ),
+        AnalysisOption(
+            "at",
+            "frequency",
+            "Frequency",
+            "The frequency at which the loss is given. By default it is the middle of the sweep.",
+            "Hz",
         ),
         parameter_option("S21 if a signal passes, or else the first reflection"),
     ),
@@ -54,14 +67,15 @@ CABLE = AnalysisKind(
 )
 
 _DB_PER_NEPER = 20 / math.log(10)
-# In turns of the phase over the sweep: for a delay, an impedance, and an echo apart from the port.
+# The least number of phase turns over the sweep that is needed to find a delay, to find an
+# impedance, and to separate an echo from the port.
 _LEAST_TURNS, _TURNS_FOR_IMPEDANCE, _TURNS_APART = 0.01, 0.5, 2.5
-# Residuals, as shares of the wave that comes back or through.
+# Residuals, as fractions of the reflected or transmitted wave.
 _DOUBTFUL, _NO_SHORT_LINE, _NO_LINE = 0.05, 0.05, 0.4
 _LEAST_FAULT, _LEAST_ECHO = 0.03, 0.01
 _MOST_FAULTS = 10
 _IMPEDANCES = (10, 800)
-# At 100 MHz, for each second of delay: RG-174 loses 55 dB a microsecond, and thick hard line 5.
+# Loss in dB per second of delay, at 100 MHz. RG-174 loses 55 dB/µs, and thick hard line 5 dB/µs.
 _LOSS_OF_THIN_CABLE, _LOSS_OF_THICK_CABLE = 62e6, 5e6
 
 
@@ -74,21 +88,31 @@ def cable(
     at: float | None = None,
     parameter: str | None = None,
 ) -> AnalysisResult:
-    """A cable from one end, with the other open or shorted, or between two ports.
+    """Find the length or velocity factor of a cable, its impedance, its loss and its faults.
 
-    From one end, the strongest echo counts as the far end, and the table ``"faults"`` lists the
-    echoes before it. ``details["far_end"]`` is ``"open"`` or ``"short"`` where the sweep tells.
-    ``annotations.derived`` holds the loss against frequency, as measured and as fitted.
+    Measure the cable between two ports, or from one end with the far end open or shorted. From one
+    end, the strongest echo is taken as the far end, and the table `"faults"` lists the earlier
+    echoes. `details["far_end"]` is `"open"` or `"short"` if the sweep shows which it is.
+    `annotations.derived` holds the measured and the fitted loss against frequency.
 
     Args:
-        preset: a name in ``CABLES``. It is used unless one of the next two is given.
-        velocity_factor: gives ``length``.
-        length: in metres; gives ``velocity_factor``. To give both is an ``InputError``.
-        at: the frequency of ``loss``; by default the middle of the sweep.
-        parameter: by default S21 if a signal passes, or else the first reflection.
+        network: the corrected trace.
+        preset: a name in `CABLES`. Its velocity factor is used unless `velocity_factor` or `length`
+            is given.
+        velocity_factor: the known velocity factor, to find the figure `length`.
+        length: the known length in metres, to find the figure `velocity_factor`.
+        at: the frequency of the figure `loss`, in hertz; by default the middle of the sweep.
+        parameter: the S-parameter to analyse; by default S21 if a signal passes between the ports,
+            otherwise the first reflection.
+
+    Raises:
+        InputError: an argument is not valid, both `velocity_factor` and `length` are given, or the
+            network does not have the S-parameter.
     """
     if velocity_factor is not None and length is not None:
-        raise InputError("give the velocity factor or the length, not both; each gives the other")
+        raise InputError(
+            "give the velocity factor or the length, not both; each is calculated from the other"
+        )
     factor = None if preset is None else CABLES[chosen(_PRESET, preset)].velocity_factor
     if velocity_factor is not None:
         factor = checked_velocity_factor(velocity_factor)
@@ -117,7 +141,7 @@ def cable(
         speed = _describe_length(draft, delay, factor, length, echoes.longest / ways)
         _describe_loss(draft, line, frequency, speed and speed * delay, echoes.noise)
         _check_end(draft, line)
-        _check_reach(draft, line, echoes)
+        _check_aliasing(draft, line, echoes)
     elif line:
         draft.unsettled(
             "the length and the loss are left out, as the echo is weak even at low frequencies: "
@@ -126,12 +150,12 @@ def cable(
         faults.append(end)
     elif apart:
         draft.poor_fit(
-            "the trace is not that of a plain cable, so only its echoes are given: a fault "
+            "the trace does not fit a uniform cable, so only its echoes are given: a fault "
             "reflects strongly, or the far end is neither open nor shorted"
         )
         faults.append(end)
     else:
-        draft.wrong_device("the trace is not that of a cable")
+        draft.wrong_device("the trace does not look like a cable")
         return draft.result()
     if faults:
         _describe_faults(draft, echoes, faults, speed)
@@ -143,7 +167,7 @@ def _far_end(draft: Draft, echoes: Echoes) -> EchoPeak | None:
     found = [echo for echo in echoes.found if echo.size > (_LEAST_ECHO if reflection else 1e-4)]
     if not found:
         hint = "leave the far end open, or short it" if reflection else "check the connections"
-        draft.wrong_device(f"there is no echo of a cable; {hint}")
+        draft.wrong_device(f"the trace shows no echo of a cable; {hint}")
         return None
     strongest = max(found, key=lambda echo: echo.size)
     # The mismatch at the port may be stronger than the echo of a lossy cable's end.
@@ -158,11 +182,11 @@ def _is_fault(echo: EchoPeak, end: EchoPeak, echoes: Echoes) -> bool:
 
 
 def _line(draft: Draft, echoes: Echoes, end: EchoPeak) -> LineFit | None:
-    """The fit, with its impedance among the figures; ``None`` if the trace is no cable."""
+    """Fit the line and add its impedance to the figures. `None` if the trace is not a cable."""
     samples, network = draft.samples, draft.network
     time = end.time
     if time < _TURNS_APART * echoes.cell:
-        # The echoes of a short line merge, but its trace winds round the origin once a turn.
+        # The echoes of a short line merge, so its delay is taken from the unwrapped phase.
         steps = np.angle(samples.s[1:] * samples.s[:-1].conj())
         if np.abs(steps).max() < 1:
             time = -float(steps.sum()) / (2 * np.pi) * echoes.cell
@@ -196,22 +220,22 @@ def _line(draft: Draft, echoes: Echoes, end: EchoPeak) -> LineFit | None:
     draft.curves.append(ModelCurve("Fit", samples.f, line.fit.values))
     if max(share, off) > _DOUBTFUL:
         draft.poor_fit(
-            f"the trace departs from that of a uniform cable by {100 * max(share, off):.0f} %, so "
-            "the impedance and the loss are rough; a connector or a fault reflects"
+            f"the trace differs from a uniform cable by {100 * max(share, off):.0f} %, so the "
+            "impedance and the loss are approximate; a connector or a fault reflects"
         )
     if known:
         draft.add(impedance=impedance)
     else:
-        cause = "the cable is short for this span" if samples.is_reflection else "it needs S11"
+        cause = "the cable is too short for this span" if samples.is_reflection else "it needs S11"
         draft.unsettled(
-            f"the impedance is left out, as {cause}; the other figures hold only for a cable of "
-            f"{samples.z0:g} Ω"
+            f"the impedance is left out, as {cause}; the other figures are valid only for a cable "
+            f"of {samples.z0:g} Ω"
         )
     return line
 
 
 def _is_loss_of_a_cable(samples: Samples, nepers: np.ndarray, noise: float) -> bool:
-    """It is no gain, it does not fall with frequency, and it grows no faster than frequency."""
+    """A cable has no gain. Its loss never falls with frequency, and grows at most linearly."""
     seen = np.exp(-nepers) > noise
     f, nepers = samples.f[seen], nepers[seen]
     if not len(f):
@@ -225,7 +249,7 @@ def _is_loss_of_a_cable(samples: Samples, nepers: np.ndarray, noise: float) -> b
 def _describe_length(
     draft: Draft, delay: Estimate, factor: float | None, length: float | None, longest: float
 ) -> Estimate | None:
-    """Returns the speed in metres a second, if it is known."""
+    """Add the delay and length figures. Returns the speed in m/s, if it is known."""
     draft.add(delay=delay)
     draft.summary = f"A cable with a delay of {format_quantity(float(delay), 's')}."
     reach = f"a delay of {format_quantity(longest, 's', 3)}"
@@ -236,11 +260,11 @@ def _describe_length(
         draft.summary = f"A cable of {format_quantity(float(speed * delay), 'm')}."
         reach = format_quantity(float(speed) * longest, "m", 3)
     elif not length:
-        draft.unsettled("for the length, give the velocity factor or the type of cable")
+        draft.unsettled("to find the length, give the velocity factor or the type of cable")
     elif (found := length / delay / SPEED_OF_LIGHT).value.real > 1.02:
         draft.unsettled(
             "the velocity factor is left out, as it would be above 1: the cable is broken before "
-            "its end, or it is shorter than you gave, or the sweep has too few points for it"
+            "its end, or is shorter than the given length, or the sweep has too few points"
         )
     else:
         speed = length / delay
@@ -266,55 +290,53 @@ def _describe_loss(
         draft.derived.append(DerivedCurve(label, "dB", samples.f, scale * nepers))
     nepers = line.nepers(frequency)
     if float(nepers) > -math.log(noise + 1e-15):
-        draft.unsettled(
-            "the loss is left out, as the signal is lost in the noise at this frequency"
-        )
+        draft.unsettled("the loss is left out, as the signal is below the noise at this frequency")
         return
     draft.mark("Loss", frequency)
     draft.add(frequency=frequency, loss=nepers * scale)
     if length:
         draft.add(loss_per_100m=nepers * scale * 100 / length)
-    if samples.is_reflection and not _reaches_down(samples) and float(nepers) * scale > 2:
+    if samples.is_reflection and not _starts_near_dc(samples) and float(nepers) * scale > 2:
         draft.advise("this loss is right only if the far end is open or shorted")
 
 
-def _reaches_down(samples: Samples) -> bool:
-    """Whether the sweep starts low enough to tell what happens at 0 Hz."""
+def _starts_near_dc(samples: Samples) -> bool:
+    """Whether the sweep starts low enough to extrapolate to 0 Hz."""
     return bool(samples.f[-1] > 4 * samples.f[0])
 
 
 def _loses_at_dc(line: LineFit) -> bool:
-    """Whether the loss at 0 Hz is more than a cable has."""
+    """Whether the loss at 0 Hz is too high for a cable."""
     samples = line.samples
     at_dc, at_top = float(line.nepers(0)), float(line.nepers(float(samples.f[-1])))
-    return _reaches_down(samples) and at_dc > 0.15 + 0.2 * at_top
+    return _starts_near_dc(samples) and at_dc > 0.15 + 0.2 * at_top
 
 
 def _check_end(draft: Draft, line: LineFit) -> None:
-    """By the phase at 0 Hz, where a cable itself has none."""
+    """Identify the far end from the phase at 0 Hz, where the cable itself adds no phase."""
     samples = draft.samples
-    if not _reaches_down(samples):
+    if not _starts_near_dc(samples):
         return
     turn = np.exp(1j * line.phase_at_dc)
     sign = -1 if samples.is_reflection and turn.real < 0 else 1
-    # The skin effect turns the phase by as much as it loses.
+    # The skin effect adds as much phase (in radians) as loss (in nepers).
     if abs(np.angle(sign * turn)) > 0.3 + 0.4 * float(line.nepers(float(samples.f[-1]))):
         draft.poor_fit(
-            "the phase does not fit a plain cable, so the length may be wrong: the far end is "
-            "neither open nor shorted, or the sweep needs more points for so long a cable"
+            "the phase does not fit a uniform cable, so the length may be wrong: the far end is "
+            "neither open nor shorted, or the sweep needs more points for such a long cable"
         )
     elif samples.is_reflection:
         draft.details["far_end"] = "open" if sign > 0 else "short"
 
 
-def _check_reach(draft: Draft, line: LineFit, echoes: Echoes) -> None:
-    """A cable beyond the sweep's reach reads too short, but it shows all of its loss."""
+def _check_aliasing(draft: Draft, line: LineFit, echoes: Echoes) -> None:
+    """Warn of aliasing: a cable beyond the alias-free range reads short, with its full loss."""
     middle, time = draft.samples.middle, float(line.time)
     loss = _DB_PER_NEPER * float(line.nepers(middle)) * math.sqrt(100e6 / middle)
     if loss > max(_LOSS_OF_THIN_CABLE * time, _LOSS_OF_THICK_CABLE * (time + echoes.longest)):
         draft.unresolved(
-            "the loss is very high for this length, so the cable may be far longer than it reads; "
-            "use more points or a narrower span, and see that the length stays"
+            "the loss is very high for this length, so the cable may be far longer than it "
+            "reads; use more points or a narrower span, and check that the length does not change"
         )
 
 

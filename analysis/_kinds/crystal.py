@@ -45,10 +45,10 @@ CRYSTAL = AnalysisKind(
             "termination",
             "number",
             "Fixture impedance",
-            "What the crystal sees on each side, if a fixture changes it.",
+            "The impedance on each side of the crystal, if a fixture changes it.",
             "Ω",
         ),
-        parameter_option("S21, or the first reflection for that connection"),
+        parameter_option("S21, or the first reflection if the crystal is on one port"),
     ),
     figures={
         "series_resonance": FigureDefinition("Series resonance", "Hz", 9),
@@ -63,11 +63,11 @@ CRYSTAL = AnalysisKind(
     batch_figures=("series_resonance", "resistance", "inductance", "holder_capacitance", "q"),
 )
 
-# Residuals, as shares of the circle's diameter. An error of calibration leaves a circle a circle,
-# but moves it from where the crystal's circuit puts it; so the second pair is wider.
+# Residuals, as fractions of the circle's diameter. A calibration error keeps the trace circular,
+# but moves the circle away from the circuit's prediction. So the second pair of limits is wider.
 _DOUBTFUL_CIRCLE, _NO_CIRCLE = 0.01, 0.04
 _DOUBTFUL_CIRCUIT, _WRONG_CIRCUIT = 0.03, 0.15
-# Ceramic resonators pass; coils and antennas do not.
+# The widest relative bandwidth. It accepts ceramic resonators, but not coils or antennas.
 _WIDEST_SHARE = 0.02
 _SLOWER = "sweep more slowly, with a narrower IF bandwidth or a narrower span"
 
@@ -79,16 +79,24 @@ def crystal(
     termination: float | None = None,
     parameter: str | None = None,
 ) -> AnalysisResult:
-    """The Butterworth–Van Dyke circuit of the strongest resonance, by a complex fit.
+    """Fit the Butterworth–Van Dyke equivalent circuit to the strongest resonance of a crystal.
 
-    A trace that is no circle, as when it was swept too fast, gives no figures and a ``"poor-fit"``
-    caveat. For several crystals, pass their results to ``batch_table``.
+    The fit uses the complex data. If the trace is not a circle, for example because the sweep was
+    too fast, the result has no figures and has a `"poor-fit"` caveat. To compare several crystals,
+    pass their results to `batch_table`.
 
     Args:
-        connection: ``"series"``, ``"reflection"`` or ``"shunt"``.
-        termination: the ohms that the crystal sees on each side, in a fixture with pads or
-            transformers that was calibrated with a link in its socket. By default the ports' own.
-        parameter: by default S21, or the first reflection for that connection.
+        network: the corrected trace.
+        connection: `"series"` (between two ports), `"reflection"` (on one port) or `"shunt"` (from
+            a thru to ground).
+        termination: the impedance on each side of the crystal, in ohms. Give it for a fixture with
+            pads or transformers that was calibrated with a wire link in its socket. By default it
+            is the reference impedance of the ports.
+        parameter: the S-parameter to analyse; by default S21, or the first reflection if
+            `connection` is `"reflection"`.
+
+    Raises:
+        InputError: an argument is not valid, or the network does not have the S-parameter.
     """
     if termination is not None:
         termination = above("the fixture's impedance", termination)
@@ -96,34 +104,36 @@ def crystal(
     draft = Draft(CRYSTAL, network, link.samples)
     if (
         draft.has_enough_points()
-        and _is_connected_so(draft, link)
+        and _connection_fits(draft, link)
         and (circle := _circle(draft, link))
     ):
         _fit_circuit(draft, link, circle)
     return draft.result()
 
 
-def _is_connected_so(draft: Draft, link: PartConnection) -> bool:
-    """The notch of a crystal in series looks much like a crystal in shunt, but S11 tells."""
+def _connection_fits(draft: Draft, link: PartConnection) -> bool:
+    """Check the connection with S11. In S21, a series crystal's notch resembles a shunt crystal."""
     if link.name == "reflection":
         if passes_signal(draft.network):
-            draft.advise("a signal passes to another port, so the resistance includes that port's")
+            draft.advise(
+                "a signal passes to another port, so the resistance includes that port's impedance"
+            )
     elif other := fitting_connection(departures(draft.network, link.samples), link.name):
         draft.wrong_device(
-            f"the reflection is that of a part {IN_WORDS[other]}; choose the {other} connection"
+            f"the reflection fits a part {IN_WORDS[other]}; choose the {other} connection"
         )
         return False
     return True
 
 
 def _circle(draft: Draft, link: PartConnection) -> QCircle | None:
-    """The circle of the resonance, or else a caveat."""
+    """The circle of the resonance. If there is none, adds a caveat and returns `None`."""
     samples, in_series = link.samples, link.name == "series"
     bump = strongest_bump(samples, peak=in_series, dip=not in_series)
     if bump is None:
         draft.wrong_device(
             f"the sweep shows no resonance of a crystal {IN_WORDS[link.name]}; check the "
-            "connection, and sweep about 0.5 % around the frequency that is marked on it"
+            "connection, and sweep about 0.5 % around the frequency marked on the crystal"
         )
         return None
     draft.focus_on(bump.frequency, bump.width, reach=4)
@@ -146,19 +156,21 @@ def _circle(draft: Draft, link: PartConnection) -> QCircle | None:
         if _spirals(samples, bump):
             cause = "it spirals, because the crystal was swept too fast and was still ringing"
         else:
-            cause = "it was swept too fast, or a second resonance is near, or this is no crystal"
-        draft.poor_fit(f"no figures are given, as the trace is no circle: {cause}; {_SLOWER}")
+            cause = (
+                "the sweep was too fast, or a second resonance is near, or this is not a crystal"
+            )
+        draft.poor_fit(f"no figures are given, as the trace is not a circle: {cause}; {_SLOWER}")
         return None
     if share > _DOUBTFUL_CIRCLE:
         draft.poor_fit(
-            f"the trace departs from a circle by {100 * share:.1f} % of its diameter, as when it "
-            f"is swept too fast; if the figures change when you {_SLOWER}, it was"
+            f"the trace differs from a circle by {100 * share:.1f} % of its diameter, so it may "
+            f"have been swept too fast; {_SLOWER}, and check whether the figures change"
         )
     return circle
 
 
 def _spirals(samples: Samples, bump: Bump) -> bool:
-    """A circle turns the direction of travel once at most; ringing turns it again and again."""
+    """Detect ringing: the direction turns once at most on a circle, many times on a spiral."""
     steps = np.diff(stretch_around(samples.whole, bump.frequency, bump.width).s)
     steps = steps[np.abs(steps) > max(20 * samples.noise, 0.05 * np.abs(steps).max())]
     return bool(np.abs(np.angle(steps[1:] * steps[:-1].conj())).sum() > 5 * np.pi)
@@ -169,7 +181,7 @@ def _fit_circuit(draft: Draft, link: PartConnection, circle: QCircle) -> None:
     centre, width = float(circle.frequency), float(circle.width)
 
     def circuit(p: RealArray, f: RealArray) -> tuple[ComplexArray, ComplexArray]:
-        """From the series resonance's distance from ``centre``, R, L and the holder's C."""
+        """`p` holds the offset of the series resonance from `centre`, R, L and the holder's C."""
         resonance = centre + p[0]
         per_henry = 2j * np.pi * (f - resonance) * (f + resonance) / f
         motional = 1 / (p[1] + p[2] * per_henry)
@@ -180,7 +192,7 @@ def _fit_circuit(draft: Draft, link: PartConnection, circle: QCircle) -> None:
 
     whole = samples.whole[np.abs(samples.f - centre) < max(0.05 * centre, 5 * width)]
     fit = fitted(lambda p: circuit(p, whole.f), _start(link, circle), whole)
-    # Ringing would also pass for a spurious response, and for an error of the calibration.
+    # Ringing could be mistaken for a spurious response or for a calibration error.
     is_round = circle.fit.misfit(samples.noise) <= _DOUBTFUL_CIRCLE * abs(circle.diameter.value)
     if fit and is_round and (spurious := _spurious(fit, samples, centre, width)).any():
         kept = whole[~spurious]
@@ -198,14 +210,14 @@ def _fit_circuit(draft: Draft, link: PartConnection, circle: QCircle) -> None:
         share = on_circle.misfit(samples.noise) / abs(circle.diameter.value)
     if fit is None or share > _WRONG_CIRCUIT or fit.parameters[2] <= 0:
         draft.wrong_device(
-            f"the trace is a circle, but not that of a crystal {IN_WORDS[link.name]}; check the "
-            "connection, and calibrate where the crystal is"
+            f"the trace is a circle, but does not fit a crystal {IN_WORDS[link.name]}; check the "
+            "connection, and calibrate at the crystal's terminals"
         )
         return
     if is_round and share > _DOUBTFUL_CIRCUIT:
         draft.poor_fit(
-            f"the crystal's circuit misses the trace by {100 * share:.0f} % of the circle; "
-            "calibrate where the crystal is"
+            f"the fitted circuit differs from the trace by {100 * share:.0f} % of the circle's "
+            "diameter; calibrate at the crystal's terminals"
         )
     around = np.clip(centre + width / 2 * np.tan(np.linspace(-1.5, 1.5, 200)), *whole.f[[0, -1]])
     f = np.union1d(whole.f, around)
@@ -214,7 +226,7 @@ def _fit_circuit(draft: Draft, link: PartConnection, circle: QCircle) -> None:
 
 
 def _start(link: PartConnection, circle: QCircle) -> RealArray:
-    """The admittance is a circle too: Y = Y∞ + 1/(R + j·4πL·(f − fs))."""
+    """Starting values. The admittance is a circle too: Y = Y∞ + 1/(R + j·4πL·(f − fs))."""
     centre, half = float(circle.frequency), float(circle.width) / 2
     detuned, diameter = circle.detuned.value, circle.diameter.value
     with np.errstate(all="ignore"):
@@ -249,7 +261,9 @@ def _describe(draft: Draft, fit: Fit, centre: float, width: float) -> None:
     if float(resistance) > 0 and samples.stands_out(resistance):
         draft.add(resistance=resistance, q=omega * inductance / resistance)
     else:
-        draft.unsettled("the resistance and the Q are left out, as no loss can be seen")
+        draft.unsettled(
+            "the resistance and the Q are left out, as the loss is too small to measure"
+        )
     if not (float(holder) > 5 * float(capacitance) and samples.stands_out(holder)):
         draft.unsettled(
             "the holder's capacitance and the parallel resonance are left out, as the sweep shows "
@@ -261,8 +275,8 @@ def _describe(draft: Draft, fit: Fit, centre: float, width: float) -> None:
     draft.mark("Parallel resonance", parallel)
     if float(parallel) > samples.f[-1]:
         draft.advise(
-            "the parallel resonance is above the sweep, so it and the holder's capacitance are "
-            "less sure than the other figures"
+            "the parallel resonance is above the sweep, so its frequency and the holder's "
+            "capacitance are less certain than the other figures"
         )
     end = float(parallel) + max(0.15 * float(parallel - series), 4 * width)
     if draft.focus and end - draft.focus.start < len(samples.f) * width / 12:

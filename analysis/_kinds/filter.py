@@ -21,7 +21,7 @@ FILTER = AnalysisKind(
             "band",
             "band",
             "Pass band",
-            "Where to measure the ripple and the delay. By default the filter's shape decides.",
+            "Where to measure the ripple and the delay. By default it is found from the trace.",
             "Hz",
         ),
         parameter_option("S21"),
@@ -49,7 +49,7 @@ FILTER = AnalysisKind(
     batch_figures=("insertion_loss", "centre", "bandwidth", "cutoff", "ripple"),
 )
 
-# A filter of first order falls by 3 dB an octave at its cut-off; a cable by 1 to 2 dB.
+# At its cut-off, a first-order filter falls by 3 dB per octave. A cable falls by 1 to 2 dB.
 _LEAST_DB_PER_OCTAVE = 2.3
 _FEWEST_ACROSS, _ENOUGH_ACROSS = 3, 10
 _RIPPLE_TO_SEE_DB = 0.1
@@ -58,7 +58,7 @@ _UNEVEN_SIDES_DB = 0.5
 
 @dataclass(frozen=True)
 class _Shape:
-    """``first`` and ``last`` bound the pass band; of a band-stop filter, the stop band."""
+    """`first` and `last` index the ends of the pass band, or of a band-stop filter's stop band."""
 
     samples: Samples
     type: str
@@ -67,7 +67,7 @@ class _Shape:
     last: int
 
     def edges(self, down_db: float) -> list[Estimate] | None:
-        """The one or two frequencies so far below the top; ``None`` unless the sweep has all."""
+        """The one or two frequencies `down_db` below the top; `None` if the sweep misses one."""
         samples, level = self.samples, self.top * 10 ** (-down_db / 20)
         if float(level) < 4 * samples.noise:
             return None
@@ -87,16 +87,22 @@ class _Shape:
 def filter(
     network: Network, *, band: tuple[float, float] | None = None, parameter: str | None = None
 ) -> AnalysisResult:
-    """A filter's figures, with each level counted from its least loss, ``insertion_loss``.
+    """Find the type of a filter, its loss, its bandwidth or cut-off, its ripple and its roll-off.
 
-    ``details["type"]`` is ``"low-pass"``, ``"high-pass"``, ``"band-pass"`` or ``"band-stop"``. The
-    first two have a ``cutoff``, and the others a ``centre`` and a ``bandwidth``.
+    Every level, such as 3 dB, is relative to the lowest loss, which is the figure `insertion_loss`.
+    `details["type"]` is `"low-pass"`, `"high-pass"`, `"band-pass"` or `"band-stop"`. Low-pass and
+    high-pass filters have a `cutoff`. The other two have a `centre` and a `bandwidth`.
 
     Args:
-        band: the lowest and highest frequency of ``ripple``, ``group_delay`` and
-            ``delay_variation``. By default the ripple is taken between the outermost peaks, and
-            the delay within the 3 dB edges; a band-stop filter then has none of the three.
-        parameter: a transmission; by default S21.
+        network: the corrected trace.
+        band: the lowest and highest frequency, in hertz, over which `ripple`, `group_delay` and
+            `delay_variation` are measured. By default the ripple is measured between the outermost
+            peaks, and the delay between the 3 dB edges. A band-stop filter has these three figures
+            only if `band` is given.
+        parameter: the transmission to analyse; by default S21.
+
+    Raises:
+        InputError: `band` is not inside the sweep, or the network does not have the transmission.
     """
     samples = transmission_of(network, parameter)
     if band is not None:
@@ -107,7 +113,7 @@ def filter(
         return draft.result()
     edges = shape.edges(3)
     if edges is None:
-        draft.unsettled("the edges of the filter are lost in the noise, or between two points")
+        draft.unsettled("the edges of the filter are hidden by noise, or lie between two points")
         return draft.result()
     if len(edges) == 1 and not _is_cutoff(draft, shape, float(edges[0])):
         return draft.result()
@@ -129,13 +135,16 @@ def _shape(draft: Draft) -> _Shape | None:
     samples = draft.samples
     size, f, highest = samples.size, samples.f, int(samples.size.argmax())
     if size[highest] < max(2 * ABOVE_NOISE * samples.noise, 1e-7):
-        draft.wrong_device("nothing but noise passes at any frequency; check the connections")
+        draft.wrong_device(
+            "the transmission is only noise at every frequency; check the connections"
+        )
         return None
     top = samples.top(highest)
     passing = size >= min(float(top) * 10 ** (-3 / 20), size[highest])
     if passing.all():
         draft.wrong_device(
-            "the loss changes by less than 3 dB, so this is no filter, or the sweep is too narrow"
+            "the loss changes by less than 3 dB, so this is not a filter, or the sweep is too "
+            "narrow"
         )
         return None
     deepest = int(size.argmin())
@@ -151,16 +160,21 @@ def _shape(draft: Draft) -> _Shape | None:
         elsewhere[first : last + 1] = 0
         first, last = (first + np.flatnonzero(passing[first : last + 1])[[0, -1]]).tolist()
         if first == 0 and last == len(f) - 1:
-            draft.wrong_device("the loss only ripples, and there is no stop band in the sweep")
+            draft.wrong_device(
+                "the trace shows only ripple, and there is no stop band in the sweep"
+            )
             return None
         type = "low-pass" if first == 0 else "high-pass" if last == len(f) - 1 else "band-pass"
         if np.count_nonzero(passing) > 1.05 * (last - first + 1) + 5:
-            draft.advise("the device has further pass bands; the figures are those of the best")
+            draft.advise(
+                "the device has further pass bands; the figures describe the one with the lowest "
+                "loss"
+            )
         elif (back := elsewhere.max()) > 1.2 * size[highest] * 10 ** (-10 / 20):
             draft.advise(
                 f"the loss falls again to {-20 * np.log10(back):.1f} dB at "
-                f"{format_frequency(float(f[elsewhere.argmax()]), 4)}, so this may be no {type} "
-                "filter; for a notch, sweep a narrower span"
+                f"{format_frequency(float(f[elsewhere.argmax()]), 4)}, so this may not be a "
+                f"{type} filter; for a notch, sweep a narrower span"
             )
     if type.startswith("band"):
         centre = float(f[first] + f[last]) / 2
@@ -169,23 +183,25 @@ def _shape(draft: Draft) -> _Shape | None:
         draft.unresolved("too few points lie between the filter's edges; zoom in")
         return None
     if last - first + 1 < _ENOUGH_ACROSS:
-        draft.unresolved("few points lie between the edges, so the figures are rough; zoom in")
+        draft.unresolved(
+            "few points lie between the edges, so the figures are approximate; zoom in"
+        )
     return _Shape(samples, type, top, first, last)
 
 
 def _check_sides(draft: Draft, top: float, first: int, last: int) -> None:
-    """The edges of a stop band are counted from the least loss, wherever in the sweep that is."""
+    """Warn if the two sides differ, as both edges are relative to the lowest loss in the sweep."""
     samples = draft.samples
     sides = samples.size[:first], samples.size[last + 1 :]
     lower = 20 * np.log10(top / min(side.max() for side in sides))
     if lower > _UNEVEN_SIDES_DB:
         draft.advise(
-            f"one side of the stop band passes {lower:.1f} dB less than the other, so the widths "
-            "read too large; sweep a narrower span"
+            f"one side of the stop band has {lower:.1f} dB more loss than the other, so the "
+            "widths read too large; sweep a narrower span"
         )
     least_depth = max(top / 2, ABOVE_NOISE * samples.noise)
     if any(peaks(-side, least_depth) for side in sides):
-        draft.advise("the device has further stop bands; the figures are those of the deepest")
+        draft.advise("the device has further stop bands; the figures describe the deepest one")
 
 
 def _is_cutoff(draft: Draft, shape: _Shape, edge: float) -> bool:
@@ -193,7 +209,7 @@ def _is_cutoff(draft: Draft, shape: _Shape, edge: float) -> bool:
     fit = samples.around(edge)
     per_octave = 20 * np.log10(2) * edge * (fit.slope(edge) / fit.value(edge)).value.real
     if not abs(per_octave) >= _LEAST_DB_PER_OCTAVE:
-        draft.wrong_device("the loss changes too slowly for a filter; it is like that of a cable")
+        draft.wrong_device("the loss changes too slowly for a filter; this looks like a cable")
         return False
     end = float(samples.f[0] if shape.type == "low-pass" else samples.f[-1])
     if max(end / edge, edge / end) < 1.5:
@@ -205,7 +221,7 @@ def _is_cutoff(draft: Draft, shape: _Shape, edge: float) -> bool:
 
 
 def _describe_edges(draft: Draft, shape: _Shape, edges: list[Estimate]) -> list[Estimate]:
-    """Returns the ends of the band."""
+    """Add the edge figures, and return the two ends of the band."""
     f = draft.samples.f
     for edge in edges:
         draft.mark("3 dB", edge)
@@ -257,7 +273,9 @@ def _describe_notch(draft: Draft, shape: _Shape) -> None:
     if float(floor) > max(4 * samples.noise, samples.size[deepest] / 3):
         draft.add(rejection=(shape.top / floor).decibels())
     else:
-        draft.unsettled("the depth of the notch is left out: it is in the noise, or between points")
+        draft.unsettled(
+            "the depth of the notch is left out, as it is below the noise or between two points"
+        )
 
 
 def _describe_ripple(draft: Draft, shape: _Shape, band: tuple[float, float] | None) -> None:
@@ -302,10 +320,10 @@ def _describe_delay(draft: Draft, low: Estimate, high: Estimate) -> None:
     f, s = samples.f[inside], samples.s[inside]
     turns = np.angle(s[1:] * s[:-1].conj())
     if len(f) < _FEWEST_ACROSS or np.abs(turns).max() > 1.5:
-        draft.unresolved("the delay is left out, as the phase turns too far from point to point")
+        draft.unresolved("the delay is left out, as the phase changes too much from point to point")
         return
     draft.add(group_delay=delay((low + high) / 2))
-    # The extremes are looked for over an aperture, and then read from local fits.
+    # The extremes are located with a wide aperture, and then read from local fits.
     aperture, phase = max(len(f) // 20, 1), np.concatenate([[0], np.cumsum(turns)])
     slopes = (phase[aperture:] - phase[:-aperture]) / (f[aperture:] - f[:-aperture])
     middles = (f[aperture:] + f[:-aperture]) / 2

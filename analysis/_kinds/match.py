@@ -19,7 +19,7 @@ _VALUES = AnalysisOption(
     "values",
     "choice",
     "Values",
-    "Use the exact values, or the nearest of a standard series.",
+    "Use the exact values, or the nearest values of a standard series.",
     choices=VALUE_SERIES,
     default="exact",
 )
@@ -29,7 +29,11 @@ MATCH = AnalysisKind(
     help="Designs every L network that matches the device at one frequency.",
     options=(
         AnalysisOption(
-            "at", "frequency", "Frequency", "Where to match; by default mid-sweep.", "Hz"
+            "at",
+            "frequency",
+            "Frequency",
+            "The frequency to match at. By default it is the middle of the sweep.",
+            "Hz",
         ),
         AnalysisOption(
             "solution", "integer", "Network", "The number of the network to show.", default=1
@@ -76,19 +80,24 @@ def match(
     capacitor_q: float | None = None,
     parameter: str | None = None,
 ) -> AnalysisResult:
-    """Every L network that matches a device to the reference impedance, low-pass networks first.
+    """Design every L network that matches a device to the reference impedance at one frequency.
 
-    They are in the result's ``networks``, and in its table ``"networks"`` with their nearest
-    standard values: E12 if ``values`` says so, or else E24.
+    The networks are in `networks` of the result, with the low-pass networks first. The table
+    `"networks"` also gives the nearest standard values: E12 if `values` is `"E12"`, otherwise E24.
 
     Args:
-        at: the frequency; by default the middle of the sweep.
-        solution: which of them, from 1, becomes ``chosen_network``. If there are fewer, the last
-            does, with a caveat.
-        values: ``"exact"``, ``"E12"`` or ``"E24"``, for the chosen network.
-        inductor_q: the Q of every coil; by default it has no loss. The exact values allow for it.
-        capacitor_q: likewise.
-        parameter: a reflection; by default the first that was measured.
+        network: the corrected trace of the device.
+        at: the frequency in hertz; by default the middle of the sweep.
+        solution: the number, from 1, of the network that becomes `chosen_network`. If there are
+            fewer networks, the last one is chosen and a caveat says so.
+        values: the part values of the chosen network: `"exact"`, `"E12"` or `"E24"`.
+        inductor_q: the Q of every coil; by default coils have no loss. The exact values take this
+            loss into account.
+        capacitor_q: the Q of every capacitor, used in the same way.
+        parameter: the reflection to match; by default the first one that was measured.
+
+    Raises:
+        InputError: an argument is not valid, or the network does not have the reflection.
     """
     samples = reflection_of(network, parameter)
     frequency = samples.middle if at is None else samples.inside("the frequency to match", at)
@@ -104,7 +113,7 @@ def match(
     where = format_frequency(frequency)
     if 1 - abs(gamma.value) < max(3 * samples.noise_near(samples.nearest(frequency)), 1e-9):
         draft.wrong_device(
-            f"the device takes no measurable power at {where}, so no network can match it"
+            f"the device absorbs no measurable power at {where}, so no network can match it"
         )
         return draft.result()
     z = impedance_of(gamma, samples.z0)

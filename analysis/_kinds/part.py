@@ -32,8 +32,8 @@ _CONNECTION = AnalysisOption(
     "connection",
     "choice",
     "Connection",
-    "On one port, in series between two ports, or from a thru to ground. By default the trace "
-    "decides.",
+    "On one port, in series between two ports, or from a thru to ground. By default it is "
+    "detected from the trace.",
     choices=("auto", *CONNECTIONS),
     default="auto",
 )
@@ -46,7 +46,8 @@ PART = AnalysisKind(
             "at",
             "frequency",
             "Frequency",
-            "Where to read the part. By default it is where the reading is most accurate.",
+            "The frequency at which to measure the part. By default it is where the reading is "
+            "most accurate.",
             "Hz",
         ),
         _CONNECTION,
@@ -70,11 +71,12 @@ PART = AnalysisKind(
     batch_figures=("impedance", "inductance", "capacitance", "resistance", "q", "self_resonance"),
 )
 
-# In units of the reference impedance: what each connection suits, and what it can bear.
-_SUITS_REFLECTION = (0.2, 5)
-_SUITS_BEST = {"reflection": 1, "series": 20, "shunt": 0.05}
-_BEARS = {"reflection": (0.05, 20), "series": (0.2, np.inf), "shunt": (0, 5)}
-# The error in S, for a caveat where the trace has no uncertainty.
+# Values of |Z|, divided by the reference impedance: the range in which a reflection is best, the
+# ideal value for each connection, and the usable range of each connection.
+_REFLECTION_RANGE = (0.2, 5)
+_IDEAL_IMPEDANCE = {"reflection": 1, "series": 20, "shunt": 0.05}
+_USABLE_RANGE = {"reflection": (0.05, 20), "series": (0.2, np.inf), "shunt": (0, 5)}
+# The error in S that is assumed for a caveat when the trace has no uncertainty.
 _GOOD_CALIBRATION = 0.002
 _CLEARLY_REACTIVE = np.sin(np.radians(5))
 
@@ -86,22 +88,33 @@ def part(
     connection: str = "auto",
     parameter: str | None = None,
 ) -> AnalysisResult:
-    """A part's impedance at one frequency, its first self-resonance and its equivalent circuit.
+    """Measure the impedance, first self-resonance and equivalent circuit of a two-terminal part.
 
-    ``inductance`` or ``capacitance`` is that of the reactance at this frequency, so it grows
-    towards self-resonance; the ``circuit_`` figures do not. ``details`` holds the ``connection``,
-    the ``best_connection`` for this impedance and, if one fits, the ``circuit``: ``"series"``,
-    ``"parallel"``, ``"coil"`` or ``"skin-effect coil"``.
+    The figure `inductance` or `capacitance` is calculated from the reactance at one frequency, so
+    it grows towards self-resonance. The figures whose names start with `circuit_` come from a fit
+    over frequency, and do not grow in this way.
+
+    `details` of the result holds the `connection` that was used and the `best_connection` for this
+    impedance. If an equivalent circuit fits, it also holds `circuit`: `"series"`, `"parallel"`,
+    `"coil"` or `"skin-effect coil"`.
 
     Args:
-        at: the frequency. By default it is the point, well below self-resonance, at which the
-            connection is most accurate.
-        connection: ``"reflection"``, ``"series"`` or ``"shunt"``. By default it is a reflection
-            unless a signal passes to another port; then S11 tells series from shunt.
-        parameter: by default the first reflection, or S21 for a part between two ports.
+        network: the corrected trace.
+        at: the frequency in hertz. By default it is the point, well below self-resonance, at which
+            the connection is most accurate.
+        connection: `"reflection"`, `"series"`, `"shunt"` or `"auto"`. `"auto"` chooses reflection
+            unless a signal passes to another port. In that case S11 shows whether the part is in
+            series or in shunt.
+        parameter: the S-parameter to analyse; by default the first reflection, or S21 for a part
+            between two ports.
+
+    Raises:
+        InputError: an argument is not valid, or the network does not have the S-parameter.
     """
     name = chosen(_CONNECTION, connection)
-    link = connected(network, _likely(network, parameter) if name == "auto" else name, parameter)
+    link = connected(
+        network, _likely_connection(network, parameter) if name == "auto" else name, parameter
+    )
     samples = link.samples
     frequency = None if at is None else samples.inside("the frequency", at)
     draft = Draft(PART, network, samples)
@@ -119,7 +132,9 @@ def part(
         if _error_of(link, resonance[1]) < float(peak) / 2:
             draft.add(resonance_impedance=peak)
         else:
-            draft.unsettled("|Z| at self-resonance is left out, as it is beyond this connection")
+            draft.unsettled(
+                "|Z| at self-resonance is left out, as it is outside the range of this connection"
+            )
         if frequency > float(resonance[0]):
             draft.advise("this frequency is above the part's self-resonance")
     elif draft.figures.keys() & {"inductance", "capacitance"}:
@@ -128,7 +143,7 @@ def part(
     return draft.result()
 
 
-def _likely(network: Network, parameter: str | None) -> str:
+def _likely_connection(network: Network, parameter: str | None) -> str:
     if parameter is None:
         if measured_names(network, reflection=True) and not passes_signal(network):
             return "reflection"
@@ -150,12 +165,12 @@ def _check_connection(draft: Draft, link: PartConnection) -> None:
     found = departures(network, link.samples)
     if found and found[link.name] > NOT_ONE_PART:
         if other := fitting_connection(found, link.name):
-            remedy = f"it fits one {IN_WORDS[other]}"
+            remedy = f"it fits a part {IN_WORDS[other]}"
         else:
-            remedy = "check the device, and calibrate or extend the ports to where it is"
+            remedy = "check the device, and calibrate at its terminals or use port extension"
         draft.poor_fit(
-            f"the reflection does not fit one part {IN_WORDS[link.name]}, so the figures may mean "
-            f"nothing; {remedy}"
+            f"the reflection does not fit a single part {IN_WORDS[link.name]}, so the figures may "
+            f"be meaningless; {remedy}"
         )
 
 
@@ -188,18 +203,20 @@ def _self_resonance(link: PartConnection) -> tuple[Estimate, Estimate] | None:
 
 
 def _best_frequency(link: PartConnection, resonance: tuple[Estimate, Estimate] | None) -> float:
-    """Where |Z| is nearest to what suits the connection."""
+    """The frequency at which |Z| is nearest to the ideal value for the connection."""
     samples = link.samples
     usable = samples.f <= (max(float(resonance[0]) / 4, samples.f[0]) if resonance else np.inf)
     size = np.nan_to_num(np.abs(link.impedance(samples.s[usable])), nan=1e12)
-    distance = np.abs(np.log(np.clip(size, 1e-12, 1e12) / (_SUITS_BEST[link.name] * samples.z0)))
+    distance = np.abs(
+        np.log(np.clip(size, 1e-12, 1e12) / (_IDEAL_IMPEDANCE[link.name] * samples.z0))
+    )
     f, s = samples.f[usable], samples.s[usable]
     is_constant = np.ptp(distance) < 0.2 or np.std(s) < 3 * samples.noise
     return float(f[len(f) // 2] if is_constant else f[distance.argmin()])
 
 
 def _error_of(link: PartConnection, s: Estimate) -> float:
-    """The ohms by which noise and a good calibration's error may move the impedance."""
+    """The possible error of the impedance in ohms, from noise and from a good calibration."""
     samples = link.samples
     error = _GOOD_CALIBRATION * (1 if samples.is_reflection else abs(s.value)) + 3 * samples.noise
     below = abs(link.c * s.value + link.d) ** 2
@@ -207,14 +224,14 @@ def _error_of(link: PartConnection, s: Estimate) -> float:
 
 
 def _read(draft: Draft, link: PartConnection, frequency: float) -> bool:
-    """The figures at one frequency; false if there are none."""
+    """Add the figures at one frequency. Returns false if there are none."""
     samples, s = link.samples, link.samples.at(frequency)
     where = format_frequency(frequency)
     draft.mark("Reading", frequency)
     for name, size in (("an open", link.c * s + link.d), ("a short", link.a * s + link.b)):
         if not samples.stands_out(abs(size), times=5):
             draft.wrong_device(
-                f"at {where}, the part cannot be told from {name} {IN_WORDS[link.name]}"
+                f"at {where}, the part cannot be distinguished from {name} {IN_WORDS[link.name]}"
             )
             return False
     z, omega = link.impedance(s), 2 * np.pi * frequency
@@ -243,7 +260,7 @@ def _read(draft: Draft, link: PartConnection, frequency: float) -> bool:
             draft.add(q=abs(x) / r)
             if _error_of(link, s) > float(r) / 2:
                 draft.advise(
-                    "the loss is so small that the resistance and the Q depend much on the "
+                    "the loss is so small that the resistance and the Q depend strongly on the "
                     "calibration"
                 )
     draft.summary = f"At {where}, the part {IN_WORDS[link.name]} is {what}."
@@ -252,14 +269,14 @@ def _read(draft: Draft, link: PartConnection, frequency: float) -> bool:
 
 
 def _recommend(draft: Draft, link: PartConnection, size: float) -> None:
-    """``size`` is |Z| in units of the reference impedance."""
-    low, high = _SUITS_REFLECTION
+    """`size` is |Z| in units of the reference impedance."""
+    low, high = _REFLECTION_RANGE
     best = "shunt" if size < low else "series" if size > high else "reflection"
     draft.details["best_connection"] = best
-    least, most = _BEARS[link.name]
+    least, most = _USABLE_RANGE[link.name]
     if not least <= size <= most:
         draft.advise(
-            f"this connection is inaccurate for so {'low' if size < least else 'high'} an "
+            f"this connection is inaccurate for such a {'low' if size < least else 'high'} "
             f"impedance; connect the part {IN_WORDS[best]}"
         )
     elif best == link.name:
@@ -272,7 +289,7 @@ def _fit_circuit(
     draft: Draft, link: PartConnection, frequency: float, resonance: float | None
 ) -> None:
     samples = link.samples
-    # Further resonances follow the first, and three elements cannot describe them.
+    # Three elements cannot describe the further resonances above the first one.
     stretch = samples.whole[samples.f <= (2 * resonance if resonance else np.inf)]
     if len(stretch.f) < FEWEST_POINTS or not (resonance or stretch.f[-1] > 1.5 * stretch.f[0]):
         draft.unsettled("there is no equivalent circuit, as it needs a wider sweep or more points")
@@ -284,8 +301,9 @@ def _fit_circuit(
         draft.residual = circuit.fit.residual
     if not circuit or circuit.fit.misfit(samples.noise) > 0.03 * spread + errors:
         draft.poor_fit(
-            "no circuit of one R, one L and one C fits the sweep, as is usual for a ferrite or "
-            "behind a cable; the other figures hold only at their own frequencies"
+            "no circuit of one R, one L and one C fits the sweep, which is usual for a ferrite "
+            "or for a part behind a cable; the other figures are valid only at their own "
+            "frequencies"
         )
         return
     draft.curves.append(ModelCurve("Equivalent circuit", stretch.f, circuit.fit.values))

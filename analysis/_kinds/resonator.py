@@ -17,7 +17,7 @@ _TYPE = AnalysisOption(
     "type",
     "choice",
     "Type",
-    "How the resonator is coupled. By default the trace decides.",
+    "How the resonator is coupled. By default it is detected from the trace.",
     choices=("auto", "reflection", "transmission", "notch"),
     default="auto",
 )
@@ -25,15 +25,15 @@ _MODEL = AnalysisOption(
     "model",
     "choice",
     "Model",
-    "A plain circle, one behind a line, or one with sloping leakage. By default it is the "
-    "simplest that fits.",
+    "A plain circle, a circle behind a line, or a circle with leakage that changes with "
+    "frequency. By default it is the simplest model that fits.",
     choices=("auto", *MODELS),
     default="auto",
 )
 RESONATOR = AnalysisKind(
     name="resonator",
     title="Resonator",
-    help="Fits the circle of one resonance, for its loaded and unloaded Q.",
+    help="Fits the circle of one resonance to find its loaded and unloaded Q.",
     options=(
         parameter_option("S21 if a signal passes, or else the first reflection"),
         _TYPE,
@@ -42,11 +42,17 @@ RESONATOR = AnalysisKind(
             "thru",
             "number",
             "|S21| of a thru",
-            "For uncalibrated transmission: what a thru reads in place of the resonator.",
+            "For an uncalibrated transmission: the |S21| that you measure with a thru in place "
+            "of the resonator.",
             default=1,
         ),
         AnalysisOption(
-            "delay", "number", "Cable delay", "A known delay to take out first.", "s", default=0
+            "delay",
+            "number",
+            "Cable delay",
+            "A known delay to remove before the fit.",
+            "s",
+            default=0,
         ),
     ),
     figures={
@@ -61,9 +67,9 @@ RESONATOR = AnalysisKind(
     batch_figures=("frequency", "loaded_q", "unloaded_q"),
 )
 
-# Residuals, as shares of the circle's diameter.
+# Residuals, as fractions of the circle's diameter.
 _GOOD_ENOUGH, _DOUBTFUL, _NO_CIRCLE = 1e-4, 0.01, 0.05
-# A model with more terms is used only if it divides the residual by this.
+# A model with more terms is used only if it reduces the residual by this factor.
 _WORTH_MORE_TERMS = 1.5
 _LEAST_ARC = 90
 _LOWEST_Q = 2
@@ -79,18 +85,26 @@ def resonator(
     thru: float = 1,
     delay: float = 0,
 ) -> AnalysisResult:
-    """The Q of the strongest resonance, by the weighted complex fit of NPL report MAT 58.
+    """Find the loaded and unloaded Q of the strongest resonance in a trace.
 
-    ``details`` holds the ``type`` and the ``model`` that were used.
+    The method is the weighted complex fit of NPL report MAT 58. `details` of the result holds the
+    `type` and the `model` that were used.
 
     Args:
-        parameter: by default S21 if a signal passes, or else the first reflection.
-        type: ``"reflection"``, ``"transmission"`` (a peak) or ``"notch"`` (a dip in transmission).
-        model: ``"circle"`` (NLQFIT6), ``"line"`` (NLQFIT7, which also fits a delay) or
-            ``"leakage"`` (NLQFIT8). By default a reflection is taken to be behind a line, and a
-            transmission gets the simplest model that fits.
-        thru: |S21| with a thru in place of the resonator; it scales the circle of a transmission.
-        delay: in seconds; it is taken out of the trace before the fit.
+        network: the trace.
+        parameter: the S-parameter to analyse; by default S21 if a signal passes between the ports,
+            otherwise the first reflection.
+        type: `"reflection"`, `"transmission"` (a peak), `"notch"` (a dip in transmission), or
+            `"auto"` to detect the type from the trace.
+        model: `"circle"` (NLQFIT6), `"line"` (NLQFIT7, which also fits a delay), `"leakage"`
+            (NLQFIT8) or `"auto"`. `"auto"` uses `"line"` for a reflection, and the simplest model
+            that fits for a transmission.
+        thru: |S21| measured with a thru in place of the resonator. It scales the circle of a
+            transmission.
+        delay: a known delay in seconds, which is removed from the trace before the fit.
+
+    Raises:
+        InputError: an argument is not valid, or the network does not have the S-parameter.
     """
     type, model = chosen(_TYPE, type), chosen(_MODEL, model)
     thru, delay = above("|S21| of the thru", thru), real_number("the delay", delay)
@@ -101,7 +115,7 @@ def resonator(
     peak = not samples.is_reflection and type != "notch"
     bump = strongest_bump(samples, peak=peak, dip=type != "transmission")
     if bump is None:
-        draft.wrong_device("no resonance stands out from the noise inside the sweep")
+        draft.wrong_device("the sweep shows no resonance above the noise")
         return draft.result()
     draft.focus_on(bump.frequency, bump.width)
     if bump.points < FEWEST_ACROSS:
@@ -117,7 +131,7 @@ def resonator(
     whole = Stretch(samples.parameter, samples.f, samples.s * turn(samples.f))
     circle = _best_circle(samples, whole, bump, model)
     if circle is None:
-        draft.wrong_device("the trace does not draw the circle of a resonance")
+        draft.wrong_device("the trace does not form the circle of a resonance")
         return draft.result()
     f = circle.fit.stretch.f
     f = np.union1d(f, np.linspace(f[0], f[-1], 200))
@@ -138,7 +152,7 @@ def _samples(network: Network, parameter: str | None, type: str) -> Samples:
     if passes_signal(network) or not network.measured.diagonal().any():
         return transmission_of(network, None)
     try:
-        # A loosely coupled resonator passes very little.
+        # A loosely coupled resonator transmits very little signal.
         through = transmission_of(network, None)
     except InputError:
         return reflection_of(network, None)
@@ -159,7 +173,7 @@ def _best_circle(samples: Samples, whole: Stretch, bump: Bump, model: str) -> QC
 
 
 def _is_resonance(draft: Draft, circle: QCircle) -> bool:
-    """Says why not, or what is in doubt."""
+    """Whether the circle is a usable resonance. Adds a caveat if it is not, or is doubtful."""
     samples, size = draft.samples, abs(circle.diameter.value)
     centre, width = float(circle.frequency), float(circle.width)
     noise = samples.noise_near(samples.nearest(centre), len(circle.fit.stretch.f) // 2)
@@ -169,18 +183,21 @@ def _is_resonance(draft: Draft, circle: QCircle) -> bool:
         return False
     if share > _NO_CIRCLE:
         draft.poor_fit(
-            f"no Q is given, as the trace departs from a circle by {100 * share:.0f} % of its "
-            "diameter; analyse a narrower span that holds one resonance, or sweep more slowly"
+            f"no Q is given, as the trace differs from a circle by {100 * share:.0f} % of its "
+            "diameter; analyse a narrower span with only one resonance, or sweep more slowly"
         )
         return False
     if circle.arc < _LEAST_ARC:
-        draft.unsettled("no Q is given, as the sweep holds too little of the resonance; widen it")
+        draft.unsettled(
+            "no Q is given, as the sweep covers too little of the resonance; sweep a wider span"
+        )
         return False
     draft.focus_on(centre, width)
     if share > _DOUBTFUL:
         draft.poor_fit(
-            f"the trace departs from a circle by {100 * share:.1f} % of its diameter, so the Q is "
-            "less certain than it seems; another resonance may be near, or the sweep too fast"
+            f"the trace differs from a circle by {100 * share:.1f} % of its diameter, so the Q is "
+            "less certain than it seems; another resonance may be near, or the sweep may be too "
+            "fast"
         )
     if width < _ENOUGH_ACROSS * samples.step_at(centre):
         draft.unresolved("only a few points lie in the resonance; zoom in")
@@ -194,7 +211,7 @@ def _describe(draft: Draft, circle: QCircle, type: str, thru: float) -> None:
     elif type == "auto":
         type = "notch" if abs(detuned.value) > abs((detuned + diameter).value) else "transmission"
     scaled = abs(diameter) / (thru if type == "transmission" else abs(detuned))
-    # The share of the loss that is the resonator's own.
+    # The fraction of the total loss that is inside the resonator.
     own = 1 - scaled / (2 if type == "reflection" else 1)
     loaded = circle.frequency / circle.width
     draft.details |= {"type": type, "model": circle.model}
@@ -203,8 +220,8 @@ def _describe(draft: Draft, circle: QCircle, type: str, thru: float) -> None:
         draft.add(unloaded_q=loaded / own, coupling=1 / own - 1)
     else:
         draft.unsettled(
-            "the unloaded Q is left out, as the resonator's own loss is too small to see beside "
-            "that of its coupling; couple it more loosely"
+            "the unloaded Q is left out, as the resonator's own loss is too small compared with "
+            "the coupling loss; couple it more loosely"
         )
     centre, width = float(circle.frequency), float(circle.width)
     draft.mark("Resonance", centre)

@@ -1,4 +1,4 @@
-"""Every network of two parts that turns an impedance into the reference impedance."""
+"""Finds every two-part network that transforms an impedance to the reference impedance."""
 
 import itertools
 from typing import Literal, NamedTuple
@@ -15,7 +15,7 @@ _KINDS: tuple[Literal["L", "C"], ...] = ("L", "C")
 
 
 class Design(NamedTuple):
-    """A network, with the value of each part as it depends on the trace."""
+    """A network, with each part's value as an `Estimate` that depends on the trace."""
 
     network: MatchNetwork
     values: tuple[Estimate, ...]
@@ -24,7 +24,9 @@ class Design(NamedTuple):
 def l_networks(
     z: Estimate, z0: float, frequency: float, q: dict[str, float | None]
 ) -> list[Design]:
-    """The low-pass networks first. ``q`` is by kind of part, and the values allow for that loss.
+    """Every L network, with the low-pass networks first.
+
+    `q` gives the Q of each kind of part. The values take that loss into account.
 
     With w the normalised impedance, a series part u next to the device and a shunt part v at the
     source match if 1/(w + u) + v = 1. The same holds for the admittance, with the places swapped.
@@ -42,7 +44,7 @@ def l_networks(
             steps = [complex(immittance(unit, frequency)) * _scale(unit, z0) for unit in units]
             for sizes in _solutions(w, *(step / abs(step) for step in steps)):
                 kept = [
-                    (unit, size / abs(step) if _grows(unit) else abs(step) / size)
+                    (unit, size / abs(step) if _is_low_pass_part(unit) else abs(step) / size)
                     for unit, step, size in zip(units, steps, sizes, strict=True)
                     if float(size) > _NEGLIGIBLE
                 ]
@@ -74,7 +76,7 @@ def smith_paths(
 
 
 def _solutions(w: Estimate, far: complex, near: complex) -> list[tuple[Estimate, Estimate]]:
-    """The sizes x, y ≥ 0 for which w + y·near = 1/(1 − x·far); ``far`` and ``near`` have size 1.
+    """The sizes x, y ≥ 0 for which w + y·near = 1/(1 − x·far); `far` and `near` have size 1.
 
     y is real, so Im[(1/(1 − x·far) − w)/near] = 0, which is a quadratic in x.
     """
@@ -94,11 +96,16 @@ def _scale(part: MatchPart, z0: float) -> float:
     return 1 / z0 if part.place == "series" else z0
 
 
-def _grows(part: MatchPart) -> bool:
+def _is_low_pass_part(part: MatchPart) -> bool:
     """Whether a larger value has a larger effect, as in a low-pass network."""
     return (part.kind == "L") == (part.place == "series")
 
 
 def _order(design: Design) -> tuple[int, int, str, str]:
     parts = design.network.parts
-    return len(parts), sum(not _grows(part) for part in parts), parts[0].place, parts[0].kind
+    return (
+        len(parts),
+        sum(not _is_low_pass_part(part) for part in parts),
+        parts[0].place,
+        parts[0].kind,
+    )

@@ -20,16 +20,21 @@ _E12 = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
 # IEC 60063
 _PREFERRED = {"E12": _E12, "E24": (*_E12, 11, 13, 16, 20, 24, 30, 36, 43, 51, 62, 75, 91)}
 VALUE_SERIES = ("exact", *_PREFERRED)
-# Stands in for 0 Hz, where a series capacitor has no finite impedance.
+# Replaces 0 Hz, where a series capacitor has no finite impedance.
 _LOWEST_FREQUENCY = 1e-6
 
 
 @dataclass(frozen=True)
 class MatchPart:
-    """A coil (``kind`` ``"L"``, ``value`` in henries) or a capacitor (``"C"``, in farads).
+    """One coil or capacitor of a matching network.
 
-    ``place`` is ``"series"`` or ``"shunt"``. ``q`` is the same at every frequency; ``None`` is a
-    part without loss. ``str()`` gives ``series L 120 nH``.
+    `str()` gives text such as `series L 120 nH`. An invalid field raises `InputError`.
+
+    Attributes:
+        place: `"series"` or `"shunt"`.
+        kind: `"L"` for a coil, or `"C"` for a capacitor.
+        value: in henries or farads.
+        q: the Q, which is the same at every frequency, or `None` for a part without loss.
     """
 
     place: Literal["series", "shunt"]
@@ -40,7 +45,7 @@ class MatchPart:
     def __post_init__(self) -> None:
         if self.place not in ("series", "shunt") or self.kind not in ("L", "C"):
             raise InputError(
-                f"a part is a series or shunt L or C, not {self.place!r} and {self.kind!r}"
+                f"a part must be a series or shunt L or C, not {self.place!r} and {self.kind!r}"
             )
         above("the value of a part", self.value)
         if self.q is not None:
@@ -48,11 +53,15 @@ class MatchPart:
 
     @property
     def unit(self) -> str:
-        """``"H"`` or ``"F"``."""
+        """The unit of `value`: `"H"` or `"F"`."""
         return "H" if self.kind == "L" else "F"
 
     def rounded(self, series: str) -> "MatchPart":
-        """With the nearest value of ``"E12"`` or ``"E24"``; ``"exact"`` changes nothing."""
+        """Return this part with the nearest standard value of `series`.
+
+        `series` is `"E12"`, `"E24"`, or `"exact"` for no change. Any other name raises
+        `InputError`.
+        """
         if series not in VALUE_SERIES:
             raise InputError(f"the values must be {', '.join(VALUE_SERIES)}; not {series!r}")
         if series == "exact":
@@ -68,7 +77,13 @@ class MatchPart:
 
 @dataclass(frozen=True)
 class MatchNetwork:
-    """``parts`` in order from the source to the device. Equal parts make equal networks."""
+    """A ladder of coils and capacitors between the source and a device.
+
+    Two networks are equal if their parts are equal.
+
+    Attributes:
+        parts: one or more parts, in order from the source to the device.
+    """
 
     parts: tuple[MatchPart, ...]
 
@@ -78,20 +93,36 @@ class MatchNetwork:
             raise InputError("a matching network needs one or more parts, each a MatchPart")
 
     def rounded(self, series: str) -> "MatchNetwork":
-        """With each part at the nearest value of ``"E12"`` or ``"E24"``; or ``"exact"``."""
+        """Return this network with each part at the nearest standard value of `series`.
+
+        `series` is `"E12"`, `"E24"`, or `"exact"` for no change. Any other name raises
+        `InputError`.
+        """
         return MatchNetwork(tuple(part.rounded(series) for part in self.parts))
 
     def two_port(self, f: ArrayLike, z0: float = 50) -> Network:
-        """Its S-parameters, with the source at port 1 and the device at port 2."""
+        """Return the S-parameters of this network, with the source at port 1.
+
+        Args:
+            f: the frequencies in hertz.
+            z0: the reference impedance of both ports, in ohms.
+        """
         f = checked_frequencies(f)
         s11, s21, s22 = scattering(self, f, above("the reference impedance", z0))
         return Network(f, two_by_two(s11, s21, s21, s22), z0, name=str(self))
 
     def apply(self, trace: Network, port: int = 1) -> Network:
-        """The trace as it would be with this network in front of one port.
+        """Return the trace that would be measured with this network in front of one port.
 
-        The history gains a ``"matched"`` step. S11 and S21 of a one-path sweep are enough for
-        port 1. It is an ``InputError`` if the trace lacks an entry that is needed.
+        A `"matched"` step is added to the history. For port 1, the S11 and S21 of a one-path sweep
+        are enough.
+
+        Args:
+            trace: the S-parameters of the device.
+            port: the port to match, counted from 1.
+
+        Raises:
+            InputError: the trace is mixed-mode, or lacks the port or an S-parameter that is needed.
         """
         index, (s11, s21, s22), loop = self._at_port(trace, port)
         into, out_of = trace.s[:, :, index], trace.s[:, index, :]
@@ -103,9 +134,11 @@ class MatchNetwork:
         return derived(trace, s * trace.measured, history=(*trace.history, step))
 
     def slopes(self, trace: Network, port: int = 1) -> ComplexArray:
-        """The derivative of each entry of ``apply`` by the same entry of the trace, shaped like S.
+        """Return the derivative of each entry of `apply` with respect to that entry of `trace`.
 
-        For the matched port's own reflection, that is all that happens to a small error.
+        The array has the same shape as `trace.s`. For the reflection at the matched port, this
+        derivative completely describes the effect of a small error. The arguments and errors are
+        the same as for `apply`.
         """
         index, (_, s21, _), loop = self._at_port(trace, port)
         slopes = np.ones_like(trace.s)
@@ -114,7 +147,7 @@ class MatchNetwork:
         return slopes
 
     def schematic(self) -> str:
-        """A small drawing in lines of text, for a font of fixed width."""
+        """Return a small circuit diagram as lines of text, to show in a fixed-width font."""
         rows = ["source ─", "", "", ""]
         for part in self.parts:
             name = f"[{part.kind} {format_quantity(part.value, part.unit)}]"
@@ -128,17 +161,20 @@ class MatchNetwork:
         return "\n".join(row.rstrip() for row in rows).rstrip()
 
     def to_dict(self) -> dict[str, Any]:
-        """``parts``, each with its ``place``, ``kind``, ``value`` and ``q``."""
+        """Return a dictionary for JSON.
+
+        Its key `parts` lists the `place`, `kind`, `value` and `q` of each part.
+        """
         return {"parts": [dataclasses.asdict(part) for part in self.parts]}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "MatchNetwork":
-        """The reverse of ``to_dict``. Anything else is an ``InputError``."""
+        """Make a network from the result of `to_dict`. Invalid data raises `InputError`."""
         try:
             return cls(tuple(MatchPart(**part) for part in stored["parts"]))
         except (KeyError, TypeError) as error:
             raise InputError(
-                "a matching network has parts, each with a place, a kind and a value"
+                "a matching network must have parts, each with a place, a kind and a value"
             ) from error
 
     def __str__(self) -> str:
@@ -147,7 +183,7 @@ class MatchNetwork:
     def _at_port(
         self, trace: Network, port: int
     ) -> tuple[int, tuple[ComplexArray, ComplexArray, ComplexArray], ComplexArray]:
-        """The port's index, this network's S-parameters, and the sum of the echoes between them."""
+        """The port's index, this network's S-parameters, and the multiple-reflection factor."""
         require_single_ended(trace, "a matching network")
         index, measured = whole_number("the port", port) - 1, trace.measured
         if index >= trace.ports:
@@ -172,7 +208,7 @@ def immittance(part: MatchPart, f: RealArray | float) -> ComplexArray:
 def scattering(
     network: MatchNetwork, f: RealArray, z0: float
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    """S11, S21 and S22, by way of the chain matrix."""
+    """S11, S21 and S22, calculated from the ABCD matrix."""
     a, b, c, d = (np.full(np.shape(f), start, complex) for start in (1, 0, 0, 1))
     for part in network.parts:
         if part.place == "series":

@@ -331,7 +331,7 @@ class TestMisleadingTraces:
     def test_a_notch_on_a_slope_is_not_silently_wider_or_a_low_pass(self):
         assert "advice" not in kinds(analysis.filter(through(self.F, self.notch(40, 42))))
         assert "read too large" in self.notes(self.notch(40, 42, 4))
-        assert "may be no low-pass" in self.notes(self.notch(40, 42, 7))
+        assert "may not be a low-pass" in self.notes(self.notch(40, 42, 7))
 
     def test_a_second_notch_is_mentioned(self):
         assert "further stop bands" in self.notes(self.notch(40, 45) * self.notch(70, 75))

@@ -121,7 +121,7 @@ def test_odd_sweeps_give_a_result(kind):
         ("dipole", {}, "no analysis 'dipole'; the kinds are antenna, match"),
         ("antenna", {"at": 1e6}, "has no option at"),
         ("antenna", {"band": (2e6, 1e6)}, "start below its end"),
-        ("antenna", {"band": 2e6}, "lowest and its highest"),
+        ("antenna", {"band": 2e6}, "lowest and the highest"),
         ("antenna", {"max_vswr": 1}, "above 1"),
         ("antenna", {"start": 2e9}, "no point in that span"),
         ("match", {"at": 2e9}, "2 GHz, is outside the sweep"),
