@@ -2,19 +2,19 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...network import CalibrationError, decibels
 from ...network._internal import describe_frequencies
-from ...network._support.arrays import BoolArray, ComplexArray, RealArray
+from ...network._support.arrays import BoolArray, ComplexArray, RealArray, frozen
 from ...network._support.wording import in_prose
 from .._correction.error_model import ErrorModel, ErrorNetwork
 from .._inputs.calibration_inputs import Record
 from .._inputs.standard_sweeps import locate_ports
-from .._kits.kit import evaluate
+from .._kits.kit import entry_for, evaluate
 from .._methods.base import Solution, Step
 from .finding import Finding, confined_to
 
@@ -38,6 +38,7 @@ class Evidence:
     """Every array is on ``f``, which rises and has no frequency twice.
 
     Attributes:
+        rows: picks the points of ``f`` from an array that is on the record's own grid.
         steps: those measured, oldest first.
         weak: found before the checks run, so that none takes noise for a mistake.
         left_out: true where a finding has already said that the result is spoiled.
@@ -51,7 +52,7 @@ class Evidence:
     ) -> None:
         self.record = record
         self.ports = record.options.ports
-        self.f, self.rows = np.unique(record.f if f is None else f, return_index=True)
+        self.f, self.rows = _rising(record.f if f is None else f)
         self.steps = {name: record.step(name) for name in record.captures}
         self.weak: list[WeakBand] = []
         self.left_out: BoolArray = np.zeros(len(self.f), bool)
@@ -61,6 +62,8 @@ class Evidence:
         self._solution = solution
         self._aside: set[str] = set()
         self._definitions: dict[str, ComplexArray] = {}
+        self._places: dict[tuple[str, int, int], tuple[int, int] | None] = {}
+        self._swings: dict[tuple[str, ...], RealArray] = {}
 
     @property
     def solution(self) -> Solution | None:
@@ -141,6 +144,13 @@ class Evidence:
         where = self._locate(step, to, source)
         return None if where is None else self._of(self.record.captures[step.name].mean.s, where)
 
+    def variance(self, step: Step, to: int, source: int) -> RealArray | None:
+        """The variance of ``repeats``, if there is more than one."""
+        where, capture = self._locate(step, to, source), self.record.captures[step.name]
+        if where is None or len(capture.sweeps) < 2:
+            return None
+        return self._of(capture.variance, where)
+
     def raw(self, step: Step) -> ComplexArray:
         """What the solver reads of a step; of a sliding load, roughly."""
         if step.position:
@@ -168,9 +178,11 @@ class Evidence:
         if step.definition is None:
             estimate = self.record.options.reflect_estimate(self.f)
             return -estimate if step.standard == "open" else estimate
-        if step.name not in self._definitions:
-            self._definitions[step.name] = evaluate(self.record.kit, step.definition, self.f)
-        return self._definitions[step.name]
+        # The ports often share one standard, which is then worked out once.
+        entry = entry_for(self.record.kit, step.definition)
+        if entry not in self._definitions:
+            self._definitions[entry] = evaluate(self.record.kit, step.definition, self.f)
+        return self._definitions[entry]
 
     @cached_property
     def level(self) -> RealArray:
@@ -183,13 +195,16 @@ class Evidence:
             found, factor = [self.entry(s, p, p) for s in steps for p in s.at], _USUAL_DIRECTIVITY
         else:
             found, factor = [self.entry(s, *way) for s in steps for way in self.used(s)], 1
-        sizes = [factor * np.abs(values) for values in found if values is not None]
-        return np.maximum(np.max(sizes, axis=0), 1e-300) if sizes else np.full(len(self.f), np.inf)
+        if not (present := [values for values in found if values is not None]):
+            return np.full(len(self.f), np.inf)
+        return np.maximum(factor * largest(map(np.abs, present)), 1e-300)
 
     def swing(self, steps: Sequence[Step]) -> RealArray:
         """Half the widest gap between reflections, whichever went under which name."""
-        pairs = itertools.combinations([self.raw(step) for step in steps], 2)
-        return np.max([np.abs(a - b) for a, b in pairs], axis=0) / 2
+        if (names := names_of(steps)) not in self._swings:
+            pairs = itertools.combinations([self.raw(step) for step in steps], 2)
+            self._swings[names] = frozen(largest(np.abs(a - b) for a, b in pairs) / 2)
+        return self._swings[names]
 
     @cached_property
     def reach(self) -> RealArray:
@@ -220,17 +235,24 @@ class Evidence:
 
     def typical(self, values: RealArray, quantile: float = 0.5) -> float:
         """A quantile over the usable points."""
-        return quantile_of(values[self.usable] if self.usable.any() else values, quantile)
+        if self.usable.any() and not self.usable.all():
+            values = values[self.usable]
+        return quantile_of(values, quantile)
 
     def widespread(self, marked: BoolArray, share: float = 0.1) -> bool:
         """Whether more than a few stray points are marked."""
         judged = max(self.usable.sum(), len(self.f) / 3)
         return (marked & self.usable).sum() > share * judged
 
-    def _of(self, s: ComplexArray, where: tuple[int, int]) -> ComplexArray:
+    def _of(self, s: np.ndarray, where: tuple[int, int]) -> np.ndarray:
         return s[..., where[0], where[1]][..., self.rows]
 
     def _locate(self, step: Step, to: int, source: int) -> tuple[int, int] | None:
+        if (key := (step.name, to, source)) not in self._places:
+            self._places[key] = self._place_of(step, to, source)
+        return self._places[key]
+
+    def _place_of(self, step: Step, to: int, source: int) -> tuple[int, int] | None:
         network = self.record.captures[step.name].mean
         if step.kind == "switch":
             return None
@@ -245,9 +267,22 @@ class Evidence:
         return (row, column) if network.measured[row, column] else None
 
 
+def _rising(f: RealArray) -> tuple[RealArray, np.ndarray | slice]:
+    """Nearly every grid rises already. Its rows are then a slice, which copies nothing."""
+    if (f[1:] > f[:-1]).all():
+        return f, slice(None)
+    return np.unique(f, return_index=True)
+
+
+def largest(traces: Iterable[RealArray]) -> RealArray:
+    """The largest of the traces at each point."""
+    return reduce(np.maximum, traces)
+
+
 def quantile_of(values: RealArray, quantile: float = 0.5) -> float:
     """A value that has no meaning sorts last, and counts as infinite."""
-    value = float(np.sort(values)[round(quantile * (len(values) - 1))])
+    rank = round(quantile * (len(values) - 1))
+    value = float(np.partition(values, rank)[rank])
     return np.inf if np.isnan(value) else value
 
 

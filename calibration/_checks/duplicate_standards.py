@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...network._support.arrays import ComplexArray
+from ...network._support.arrays import ComplexArray, RealArray
 from ...network._support.wording import name_ports
 from .._methods.base import Step
-from .context import Evidence, in_decibels, listed, measure_again, names_of, quantile_of
+from .context import Evidence, in_decibels, largest, listed, measure_again, names_of, quantile_of
 from .finding import Finding
 from .noise import above_noise
 from .port_fit import (
@@ -62,20 +62,37 @@ def _groups(evidence: Evidence, port: int) -> list[list[Step]]:
         return []
     if _only_noise(evidence, steps):
         return [steps]
-    strong = evidence.with_signal(steps)
-    size = 0 if _padded(evidence, steps) else np.max(np.abs(list(raw.values())), axis=0)
-    limit = np.maximum(ALIKE * size, _ALIKE_AMONG_THREE * np.max(list(gaps.values()), axis=0))
+    among_three = _ALIKE_AMONG_THREE * largest(gaps.values())
+    limit = np.maximum(ALIKE * largest(map(np.abs, raw.values())), among_three)
+    pairs = _alike_pairs(evidence, steps, gaps, limit)
+    # A pad only lowers the limit, so it need not be looked for unless some steps seem alike.
+    if pairs and _padded(evidence, steps):
+        pairs = _alike_pairs(evidence, steps, gaps, among_three)
     group_of = {step: {step} for step in steps}
+    for a, b in pairs:
+        merged = group_of[a] | group_of[b]
+        group_of |= dict.fromkeys(merged, merged)
+    distinct = {frozenset(group): None for group in group_of.values() if len(group) > 1}
+    return [[step for step in steps if step in group] for group in distinct]
+
+
+def _alike_pairs(
+    evidence: Evidence,
+    steps: list[Step],
+    gaps: dict[tuple[Step, Step], RealArray],
+    limit: RealArray,
+) -> list[tuple[Step, Step]]:
+    pairs = []
     for (a, b), gap in gaps.items():
+        if (gap > limit).all():
+            continue
         apart = np.abs(evidence.known(a) - evidence.known(b))
-        telling = (apart > 0.1) & strong
+        telling = (apart > 0.1) & evidence.with_signal(steps)
         # Standards that are defined close together may read close together.
         alike = gap <= limit * np.minimum(apart, 1)
         if telling.any() and alike[telling].mean() > 0.7:
-            merged = group_of[a] | group_of[b]
-            group_of |= dict.fromkeys(merged, merged)
-    distinct = {frozenset(group): None for group in group_of.values() if len(group) > 1}
-    return [[step for step in steps if step in group] for group in distinct]
+            pairs.append((a, b))
+    return pairs
 
 
 def _only_noise(evidence: Evidence, steps: list[Step]) -> bool:

@@ -4,11 +4,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...network._support.arrays import BoolArray, ComplexArray, RealArray
 from ...network._support.wording import name_ports
-from .._inputs.standard_sweeps import Reading
+from .._inputs.standard_sweeps import Reading, variance_about
 from .._methods.base import Step
 from .._methods.shared.plausibility import band_around
 from .._methods.shared.switch_terms import RECIPROCAL
@@ -16,6 +15,7 @@ from .context import Evidence, WeakBand, in_decibels, listed, measure_again, nam
 from .finding import Finding
 from .impossible_solution import impossible_band
 from .port_fit import fitted
+from .running_median import NEIGHBOURS, running_median
 
 # Fractions of a full signal. A warming instrument drifts less than the first between two sweeps.
 _LEAST_MOVEMENT = 0.002
@@ -31,7 +31,6 @@ _NOTCH = 0.1
 # Noise alone gives no such source match, nor such a part of what the reflections show.
 _REAL_MATCH = 0.8
 _REAL_THRU = 0.15
-_NEIGHBOURS = 9
 _FEWEST_POINTS = 5
 
 Limit = RealArray | float
@@ -40,7 +39,7 @@ Traces = Sequence[ComplexArray | None]
 
 def scatter(sweeps: ComplexArray) -> RealArray:
     """The standard deviation of repeated sweeps at each point."""
-    return np.sqrt(np.var(sweeps, axis=0, ddof=1).real)
+    return np.sqrt(variance_about(sweeps.mean(axis=0), sweeps))
 
 
 def movement(sweeps: ComplexArray, level: RealArray) -> BoolArray:
@@ -49,18 +48,30 @@ def movement(sweeps: ComplexArray, level: RealArray) -> BoolArray:
     Noise is independent from point to point. Something that moves shifts neighbouring points
     alike, and makes the same sweep the odd one out at all of them.
     """
-    count, points = sweeps.shape
+    if len(sweeps) < 2:
+        return np.zeros(sweeps.shape[1], bool)
+    return _movement(sweeps, scatter(sweeps) / level)
+
+
+def _movement(sweeps: ComplexArray, size: RealArray) -> BoolArray:
+    """``size`` is the scatter of the sweeps, as a part of a full signal."""
+    points = len(size)
     moving = np.zeros(points, bool)
-    if count < 2 or points < _FEWEST_POINTS:
+    if size.max() <= _LEAST_MOVEMENT:
         return moving
-    size = scatter(sweeps) / level
-    deviations = sweeps - sweeps.mean(axis=0)
-    pattern = deviations / np.maximum(np.linalg.norm(deviations, axis=0), 1e-300)
     # Long stretches show a slight movement, and short ones a movement in a part of the band.
-    for parts in (n for n in (1, 2, 4, 8) if points >= n * _FEWEST_POINTS):
-        for start, stop in itertools.pairwise(np.linspace(0, points, parts + 1).astype(int)):
-            if quantile_of(size[start:stop], 0.7) > _LEAST_MOVEMENT:
-                moving[start:stop] |= _orderly(pattern[:, start:stop])
+    stretches = [
+        slice(start, stop)
+        for parts in (1, 2, 4, 8)
+        if points >= parts * _FEWEST_POINTS
+        for start, stop in itertools.pairwise(np.linspace(0, points, parts + 1).astype(int))
+        if quantile_of(size[start:stop], 0.7) > _LEAST_MOVEMENT
+    ]
+    if stretches:
+        pattern = sweeps - sweeps.mean(axis=0)
+        pattern *= 1 / np.maximum(np.linalg.norm(pattern, axis=0), 1e-300)
+        for stretch in stretches:
+            moving[stretch] |= _orderly(pattern[:, stretch])
     return moving
 
 
@@ -86,16 +97,19 @@ def unsteady(evidence: Evidence) -> Iterator[Finding]:
     for step in evidence.trusted():
         moving, size = np.zeros(len(evidence.f), bool), np.zeros(len(evidence.f))
         for way in evidence.used(step):
-            sweeps = evidence.repeats(step, *way)
-            if sweeps is not None and (here := movement(sweeps, evidence.level)).any():
+            sweeps, variance = evidence.repeats(step, *way), evidence.variance(step, *way)
+            if sweeps is None or variance is None:
+                continue
+            own_size = np.sqrt(variance) / evidence.level
+            if (here := _movement(sweeps, own_size)).any():
                 moving |= here
-                size = np.maximum(size, scatter(sweeps) / evidence.level)
+                size = np.maximum(size, own_size)
         if not moving.any():
             continue
         if quantile_of((size / harmless)[moving], 0.8) < 1:
             slight[step] = moving, size[moving].max()
             continue
-        moving |= _smoothed(size) > _LEAST_MOVEMENT
+        moving |= running_median(size) > _LEAST_MOVEMENT
         both = step.kind != "reflection" and len(evidence.ports) == 2
         where = "both ports" if both else name_ports(step.at)
         if not moving.all():
@@ -190,38 +204,53 @@ def _clear_of(weak: BoolArray, margin: int = 2) -> BoolArray:
 
 def above_noise(sweeps: ComplexArray, signal: RealArray, factor: float) -> bool:
     """Whether a signal is mostly ``factor`` times the noise of some sweeps, if that shows."""
-    nowhere = np.zeros(len(signal), bool)
-    noise, _ = _noise_from_repeats(signal, [sweeps]) or _noise_from_roughness(
-        signal, [sweeps], nowhere
-    )
+    if len(sweeps) > 1 and sweeps.any():
+        noise, _ = _noise_from_repeats(signal, [scatter(sweeps) ** 2 / len(sweeps)])
+    else:
+        noise, _ = _noise_from_roughness(signal, [sweeps], np.zeros(len(signal), bool))
     return quantile_of(noise) * factor < 1
 
 
 def _relative_noise(evidence: Evidence) -> Iterator[tuple[list[Step], RealArray, Limit]]:
-    """For each port and each path: its steps, its noise over its signal, and the limit."""
+    """For each port and each path that may be noisy: its steps, noise over signal, and limit."""
     for port in evidence.ports:
         steps = evidence.reflections(port)
         if len(steps) < (2 if evidence.record.method_definition.only_normalises else 3):
             continue
-        traces = [evidence.repeats(step, port, port) for step in steps]
         swing = evidence.swing(steps)
-        found = _noise_from_repeats(swing, traces)
-        yield steps, *(found or _noise_from_roughness(swing, traces, _is_a_port(evidence, steps)))
+        if variances := _variances_of_means(evidence, steps, (port, port)):
+            yield steps, *_noise_from_repeats(swing, variances)
+        elif not _is_smooth(swing):
+            traces = [evidence.repeats(step, port, port) for step in steps]
+            yield steps, *_noise_from_roughness(swing, traces, _is_a_port(evidence, steps))
     reflections = evidence.trusted("reflection")
     compared = any(step.standard != "load" and not step.position for step in reflections)
     for step in evidence.paths():
+        # Without repeats of its own, a path's noise shows in the leakage of the other steps.
+        repeated = len(evidence.record.captures[step.name].sweeps) > 1
+        witnesses = [step] if repeated else [step, *reflections]
         for way, values in evidence.transmissions(step).items():
-            leaks = [evidence.repeats(s, *way) for s in reflections]
-            own = evidence.repeats(step, *way)
-            traces = [own] if own is not None and len(own) > 1 else [own, *leaks]
             signal = np.abs(values)
-            found = _noise_from_repeats(signal, traces)
-            if found is None:
+            if variances := _variances_of_means(evidence, witnesses, way):
+                yield [step], *_noise_from_repeats(signal, variances)
+            elif not _is_smooth(signal):
                 # A pad that gives the switch terms is meant to lose about 15 dB.
                 least = _REAL_THRU / (5 if step.standard == RECIPROCAL else 1)
-                strong = compared & (_smoothed(signal / evidence.reach) > least)
-                found = _noise_from_roughness(signal, traces, strong)
-            yield [step], *found
+                strong = compared & (running_median(signal / evidence.reach) > least)
+                traces = [evidence.repeats(each, *way) for each in witnesses]
+                yield [step], *_noise_from_roughness(signal, traces, strong)
+
+
+def _variances_of_means(
+    evidence: Evidence, steps: Sequence[Step], way: tuple[int, int]
+) -> list[RealArray]:
+    """Of one raw parameter, for those steps that were swept more than once and hold data."""
+    found = []
+    for step in steps:
+        sweeps, variance = evidence.repeats(step, *way), evidence.variance(step, *way)
+        if sweeps is not None and variance is not None and (sweeps[0, 0] or sweeps.any()):
+            found.append(variance / len(sweeps))
+    return found
 
 
 def _is_a_port(evidence: Evidence, steps: list[Step]) -> BoolArray:
@@ -230,21 +259,31 @@ def _is_a_port(evidence: Evidence, steps: list[Step]) -> BoolArray:
         return evidence.swing(steps) > _REAL_THRU * evidence.level
     raw, known = [evidence.raw(s) for s in steps[:3]], [evidence.known(s) for s in steps[:3]]
     possible = [
-        _clear_of(~(np.abs(fitted(order, known).source_match) < _REAL_MATCH), _NEIGHBOURS // 2)
+        _clear_of(~(np.abs(fitted(order, known).source_match) < _REAL_MATCH), NEIGHBOURS // 2)
         for order in itertools.permutations(raw)
     ]
     return np.max(possible, axis=0)
 
 
-def _noise_from_repeats(signal: RealArray, traces: Traces) -> tuple[RealArray, Limit] | None:
-    """The noise over the signal, and its limit; ``None`` if nothing was swept more than once."""
-    repeated = [scatter(s) ** 2 / len(s) for s in _present(traces) if len(s) > 1]
-    if not repeated:
-        return None
-    noise, signal = np.sqrt(np.mean(repeated, axis=0)), np.maximum(signal, 1e-300)
-    return np.where(
-        _in_a_notch(signal), _smoothed(noise) / signal, _smoothed(noise / signal)
-    ), _MOST_NOISE
+def _noise_from_repeats(signal: RealArray, variances: list[RealArray]) -> tuple[RealArray, Limit]:
+    """The noise over the signal, and its limit."""
+    noise, signal = np.sqrt(np.mean(variances, axis=0)), np.maximum(signal, 1e-300)
+    relative = running_median(noise / signal)
+    if (notch := _in_a_notch(signal)).any():
+        relative = np.where(notch, running_median(noise) / signal, relative)
+    return relative, _MOST_NOISE
+
+
+def _is_smooth(signal: RealArray) -> bool:
+    """Whether the signal alone shows that ``_noise_from_roughness`` stays within its limit.
+
+    Outside a notch, that function never gives more than the signal's own roughness.
+    """
+    signal = np.maximum(signal, 1e-300)
+    if len(signal) < 2 * NEIGHBOURS or _in_a_notch(signal).any():
+        return False
+    limit = np.where(signal < _COLLAPSED * signal.max(), _MOST_NOISE, _MOST_ROUGHNESS)
+    return bool((_own_roughness(signal) <= limit).all())
 
 
 def _noise_from_roughness(
@@ -255,14 +294,14 @@ def _noise_from_roughness(
     Error terms may be rough themselves, so roughness does not count where the signal is ``real``.
     """
     signal = np.maximum(signal, 1e-300)
-    if len(signal) < 2 * _NEIGHBOURS:
+    if len(signal) < 2 * NEIGHBOURS:
         # So few points show no noise. They do show a signal that has all but vanished.
         return np.where(signal < _VANISHED * signal.max(), np.inf, 0), _MOST_ROUGHNESS
     # A magnitude holds about half of the noise, and stays smooth however fast the phase turns.
     rough = [np.minimum(_roughness(s[0]), 2 * _roughness(np.abs(s[0]))) for s in _present(traces)]
-    bounds = np.array(rough).reshape(-1, len(signal)) / _smoothed(signal)
+    bounds = np.array(rough).reshape(-1, len(signal)) / running_median(signal)
     collapsed = signal < _COLLAPSED * signal.max()
-    noise = np.min([3 * _roughness(np.log(signal)), *bounds], axis=0)
+    noise = np.min([_own_roughness(signal), *bounds], axis=0)
     if rough and (notch := _in_a_notch(signal)).any():
         noise, collapsed = np.where(notch, np.min(rough, axis=0) / signal, noise), collapsed | notch
     return np.where(real & ~collapsed, 0, noise), np.where(collapsed, _MOST_NOISE, _MOST_ROUGHNESS)
@@ -272,18 +311,19 @@ def _in_a_notch(signal: RealArray) -> BoolArray:
     """The points of a dip that is too narrow to outlast smoothing."""
     if signal.min() > _NOTCH * signal.max():
         return np.zeros(len(signal), bool)
-    return signal < _NOTCH * _smoothed(signal)
+    return signal < _NOTCH * running_median(signal)
 
 
 def _present(traces: Traces) -> list[ComplexArray]:
     return [sweeps for sweeps in traces if sweeps is not None and sweeps.any()]
 
 
+def _own_roughness(signal: RealArray) -> RealArray:
+    """The most that the noise can be, as a part of this signal."""
+    return 3 * _roughness(np.log(signal))
+
+
 def _roughness(values: np.ndarray) -> RealArray:
     """The third difference of white noise has 20 times its variance."""
-    return _smoothed(np.pad(np.abs(np.diff(values, 3)), (1, 2), "edge")) / np.sqrt(20)
-
-
-def _smoothed(values: RealArray) -> RealArray:
-    padded = np.pad(values, _NEIGHBOURS // 2, "symmetric")
-    return np.sort(sliding_window_view(padded, _NEIGHBOURS))[:, _NEIGHBOURS // 2]
+    third = np.abs(np.diff(values, 3))
+    return running_median(np.concatenate([third[:1], third, third[-1:], third[-1:]])) / np.sqrt(20)

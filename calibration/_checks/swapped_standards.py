@@ -100,6 +100,8 @@ def _kit_alike(evidence: Evidence, steps: list[Step], alike: BoolArray) -> Findi
 
 def _misfit(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding | None:
     """With more than three standards: those that fit no one port."""
+    if len(steps) == 3:
+        return None
     residual, allowed = labelled.residual, _allowed_residual(evidence, steps)
     misfits = ~(residual < allowed) & evidence.usable
     widespread = evidence.widespread(misfits)
@@ -184,11 +186,12 @@ def _guess(evidence: Evidence, steps: list[Step], truth: dict[Step, Step | None]
 
     raw, known = [evidence.raw(step) for step in steps], [held(step) for step in steps]
     network = fitted(raw, known)
-    residual = np.zeros(len(evidence.f))
+    residual, misfit = np.zeros(len(evidence.f)), 0.0
     if len(steps) > 3:
         residual = np.max(np.abs(network.correct(np.array(raw)) - known), axis=0)
+        misfit = evidence.typical(residual, 0.9)
     match = evidence.typical(np.abs(network.source_match), 0.9)
-    return _Guess(truth, network, residual, match, evidence.typical(residual, 0.9))
+    return _Guess(truth, network, residual, match, misfit)
 
 
 def _allowed_residual(evidence: Evidence, steps: list[Step]) -> RealArray:

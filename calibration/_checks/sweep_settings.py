@@ -42,6 +42,8 @@ def incomplete_sweeps(evidence: Evidence) -> Iterator[Finding]:
             sweeps = evidence.repeats(step, to, source)
             if sweeps is None or (to != source and step.standard == "isolation"):
                 continue
+            if sweeps.all():
+                continue
             empty = (sweeps == 0).any(axis=0)
             rest = (np.abs(sweeps) / evidence.level)[sweeps != 0]
             if empty.sum() > 1 and rest.size and quantile_of(rest, 0.02) > _ROUNDED_AWAY:

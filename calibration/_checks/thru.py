@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ...network import CalibrationError
-from ...network._support.arrays import BoolArray, RealArray
+from ...network._support.arrays import RealArray
 from ...network._support.wording import name_ports
 from .._methods.base import Solution, Step
 from .._methods.shared.plausibility import LINE_GAIN, MATCH, band_around, without_gaps
@@ -71,8 +71,12 @@ def _leaks(evidence: Evidence, way: tuple[int, int], but: Step) -> list[RealArra
 
 def _passes(evidence: Evidence, step: Step, way: tuple[int, int], passed: RealArray) -> bool:
     """Whether much gets through, and it stands out from the noise or from the other steps."""
+    part = passed / evidence.reach
+    # The reach is never above the level, so neither of the two tests below could pass.
+    if part.max() <= _JOINED:
+        return False
     leaks = sorted(map(quantile_of, _leaks(evidence, way, step)))
-    if leaks and quantile_of(passed / evidence.reach) > max(_JOINED, 10 * leaks[len(leaks) // 2]):
+    if leaks and quantile_of(part) > max(_JOINED, 10 * leaks[len(leaks) // 2]):
         return True
     sweeps = evidence.repeats(step, *way)
     strong = quantile_of(passed / evidence.level) > _JOINED
@@ -104,7 +108,7 @@ def no_transmission(evidence: Evidence) -> Iterator[Finding]:
         strong = evidence.with_signal([step])
         passed = {way: (np.abs(values) / evidence.reach)[strong] for way, values in ways.items()}
         sizes = {way: quantile_of(values, 0.8) for way, values in passed.items()}
-        dead = [way for way, size in sizes.items() if size <= _least(evidence, step, way, strong)]
+        dead = [way for way, size in sizes.items() if _is_dead(evidence, step, way, size)]
         if not dead:
             continue
         (to, source), size = dead[0], sizes[dead[0]]
@@ -128,20 +132,25 @@ def no_transmission(evidence: Evidence) -> Iterator[Finding]:
         )
 
 
-def _least(evidence: Evidence, step: Step, way: tuple[int, int], strong: BoolArray) -> float:
-    leak = max(
-        (quantile_of(each[strong], 0.8) for each in _leaks(evidence, way, step)), default=0.0
-    )
+def _is_dead(evidence: Evidence, step: Step, way: tuple[int, int], size: float) -> bool:
+    """Whether ``size`` is too little for this step, or is hardly more than the leakage."""
     if step.standard == RECIPROCAL:
         # These devices are pads, and are meant to pass little.
-        return max(_LEAST_UNKNOWN, min(1.5 * leak, _JOINED))
-    if step.definition:
-        floor = _LEAST_DEFINED * quantile_of(np.abs(evidence.known(step)[:, 1, 0]))
+        floor, margin, ceiling = _LEAST_UNKNOWN, 1.5, _JOINED
     else:
-        floor = (
-            _LEAST_UNKNOWN if evidence.record.method_definition.takes_any_thru else _LEAST_DEFINED
-        )
-    return max(floor, min(3 * leak, _JOINED * quantile_of(evidence.level / evidence.reach)))
+        floor, margin = _LEAST_DEFINED, 3
+        ceiling = _JOINED * quantile_of(evidence.level / evidence.reach)
+        if step.definition:
+            floor *= quantile_of(np.abs(evidence.known(step)[:, 1, 0]))
+        elif evidence.record.method_definition.takes_any_thru:
+            floor = _LEAST_UNKNOWN
+    if size <= floor:
+        return True
+    if size > ceiling:
+        return False
+    strong = evidence.with_signal([step])
+    leaks = (quantile_of(each[strong], 0.8) for each in _leaks(evidence, way, step))
+    return size <= margin * max(leaks, default=0.0)
 
 
 def switch_terms(evidence: Evidence) -> Iterator[Finding]:

@@ -48,7 +48,9 @@ def round_trip(
 
 def is_orderly(evidence: Evidence, ratio: ComplexArray) -> bool:
     """No thru has a new phase at every point: those are made-up terms, each drawn by itself."""
-    turns = np.exp(1j * np.angle(ratio[1:] * ratio[:-1].conj()))[evidence.usable[1:]]
+    turns = (ratio[1:] * ratio[:-1].conj())[evidence.usable[1:]]
+    turns[turns == 0] = 1
+    turns *= 1 / np.abs(turns)
     return len(turns) < 4 or not abs(turns.mean()) < _ORDERLY
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ...network._internal import (
     wild_point_caveats,
     without_wild_points,
 )
-from ...network._support.arrays import ComplexArray
+from ...network._support.arrays import ComplexArray, RealArray, frozen
 from ...network._support.wording import name_ports
 from .._methods.base import Step
 
@@ -52,10 +53,11 @@ class Capture:
             )
         first = networks[0]
         require_single_ended(first, "a calibration")
+        parameters = first.parameters
         for network in networks[1:]:
             require_same_grid(first, network)
             alike = corrected_by_vnabench(network) == corrected_by_vnabench(first)
-            if network.parameters != first.parameters or not alike:
+            if network.parameters != parameters or not alike:
                 raise InputError(f"the repeated sweeps of {name} do not hold the same kind of data")
         caveats = merged(caveat for network in networks for caveat in network.caveats)
         like = _without_empty_columns(name, derived(first, first.s, caveats=caveats))
@@ -67,7 +69,28 @@ class Capture:
         sweeps.setflags(write=False)
         as_taken.setflags(write=False)
         wild_points = wild_point_caveats(like.f, mended, disputed, "calibration-limitation")
-        return cls(derived(like, sweeps.mean(axis=0)), sweeps, as_taken, wild_points)
+        mean = sweeps.sum(axis=0)
+        # numpy's own mean divides complex numbers, which is several times slower.
+        mean *= 1 / len(sweeps)
+        return cls(derived(like, mean), sweeps, as_taken, wild_points)
+
+    @cached_property
+    def variance(self) -> RealArray:
+        """Of one sweep, Re and Im together, shaped (points, ports, ports). It needs repeats."""
+        return frozen(variance_about(self.mean.s, self.sweeps))
+
+
+def variance_about(mean: ComplexArray, sweeps: ComplexArray) -> RealArray:
+    """``np.var(sweeps, axis=0, ddof=1)`` where the mean is known already."""
+    total: RealArray = np.zeros(mean.shape)
+    deviation: ComplexArray = np.empty(mean.shape, complex)
+    for sweep in sweeps:
+        parts = np.subtract(sweep, mean, out=deviation).view(float)
+        parts *= parts
+        total += deviation.real
+        total += deviation.imag
+    total /= len(sweeps) - 1
+    return total
 
 
 def _without_empty_columns(name: str, sweep: Network) -> Network:

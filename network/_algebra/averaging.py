@@ -30,8 +30,11 @@ def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, 
     values = np.ascontiguousarray(sweeps, complex).reshape(count, points, -1)
     # The larger of the real and the imaginary part serves as a size, and is far cheaper.
     parts = values.view(float)
-    centre = parts.sum(axis=0) / count
-    spread = np.maximum(parts.max(axis=0) - centre, centre - parts.min(axis=0))
+    centre, spread, lowest = parts.sum(axis=0), parts.max(axis=0), parts.min(axis=0)
+    # The arrays are reused, as fresh memory costs more than this arithmetic.
+    centre /= count
+    spread -= centre
+    np.maximum(spread, np.subtract(centre, lowest, out=lowest), out=spread)
     mean, scale = centre.view(complex), max(centre.max(), -centre.min())
     if spread.max() <= _HARMLESS * scale:
         return sweeps, mended, disputed
@@ -83,10 +86,11 @@ def _spikes(scatter: RealArray, scale: float) -> tuple[np.ndarray, np.ndarray]:
     # This first sieve leaves few points for the costly median.
     padded = np.pad(scatter, ((2, 2), (0, 0)), "reflect")
     floor = np.maximum(3 * np.minimum(padded[:-4], padded[4:]), _HARMLESS * scale)
-    point, entry = np.nonzero(scatter > floor)
+    point, entry = np.divmod(np.flatnonzero(scatter > floor), scatter.shape[1])
     last = len(scatter) - 1
     around = last - np.abs(last - np.abs(point[:, None] + _WINDOW))
-    spike = scatter[point, entry] > _WILD * np.median(scatter[around, entry[:, None]], axis=1)
+    median = np.sort(scatter[around, entry[:, None]])[:, len(_WINDOW) // 2]
+    spike = scatter[point, entry] > _WILD * median
     return point[spike], entry[spike]
 
 
