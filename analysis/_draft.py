@@ -39,7 +39,7 @@ class Draft:
         if "subtracted" in steps or ("divided" in steps and samples.is_reflection):
             self.advise("the figures describe the result of the trace arithmetic, not the device")
         if "held" in steps:
-            self.advise("trace hold is on, so the figures mix several sweeps; switch the hold off")
+            self.advise("the trace is held, so the figures mix several sweeps; switch the hold off")
         if "matched" in steps:
             self.advise(
                 "the figures describe the device together with the calculated matching network"
