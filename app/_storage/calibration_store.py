@@ -13,6 +13,7 @@ from pathlib import Path
 from ...calibration import Calibration, Procedure
 from ...drivers import Identity
 from ...network import FileError, VnaBenchError, VnaBenchWarning
+from ...network._support.held_files import delete_file
 from .output_paths import make_folder, unused
 from .user_folder import home
 
@@ -24,7 +25,7 @@ def new_draft(identity: Identity) -> Path | None:
     try:
         folder = _folder("drafts")
         for stale in _newest_first(folder, f"{_key(identity)}-*.vcal")[_DRAFTS_KEPT - 1 :]:
-            stale.unlink(missing_ok=True)
+            delete_file(stale)
     except (OSError, FileError) as error:
         warnings.warn(
             f"finished steps cannot be kept on disk ({error}); set VNABENCH_HOME to a folder that "
@@ -50,7 +51,7 @@ def drop_draft(procedure: Procedure) -> None:
     """Remove a procedure's draft, if it is one of ours, now that its result is safe."""
     if procedure.draft and procedure.draft.parent == home() / "drafts":
         with contextlib.suppress(OSError):
-            procedure.draft.unlink()
+            delete_file(procedure.draft)
 
 
 def remember(identity: Identity, calibration: Calibration) -> None:

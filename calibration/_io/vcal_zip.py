@@ -16,6 +16,7 @@ from numpy.lib import format as npy
 from ...network import FileError, InputError
 from ...network._internal import no_such_file, out_of_memory
 from ...network._support.atomic_write import PathLike, atomic_writer
+from ...network._support.file_names import require_possible_name
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_MANIFEST_BYTES = 4 * 2**20
@@ -81,6 +82,7 @@ class Archive:
 @contextlib.contextmanager
 def open_archive(path: PathLike) -> Iterator[Archive]:
     """Any fault in the block, ours or the zip's, comes out as a ``FileError`` for ``path``."""
+    require_possible_name(path)
     try:
         _check_container(path)
         with zipfile.ZipFile(path) as members:

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import FileError, not_a_file
+from .file_names import require_possible_name
+from .held_files import delete_file, replace_file
 
 PathLike = str | os.PathLike[str]
 
@@ -16,9 +18,9 @@ PathLike = str | os.PathLike[str]
 @contextlib.contextmanager
 def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
     """A binary stream whose content replaces ``path`` once the block ends without an error."""
+    check_writable(path)
     # Resolving keeps a symbolic link a link, and puts the draft on the target's own disk.
     target = Path(os.path.realpath(path))
-    check_writable(path)
     draft = target.with_name(f".vnabench-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as stream:
@@ -27,12 +29,19 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        try:
+            replace_file(draft, target)
+        except PermissionError as error:
+            raise FileError(
+                path,
+                "cannot be written: another program has it open, or it is protected; close it "
+                "in that program, or give another name",
+            ) from error
     except OSError as error:
         raise FileError(path, f"cannot be written: {error.strerror or error}") from error
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            delete_file(draft)
 
 
 def write_atomically(path: PathLike, content: bytes | str) -> None:
@@ -43,6 +52,7 @@ def write_atomically(path: PathLike, content: bytes | str) -> None:
 
 def check_writable(path: PathLike) -> None:
     """Refuse a destination that is bound to fail, so that no long measurement precedes it."""
+    require_possible_name(path)
     target = Path(os.path.realpath(path))
     try:
         if target.exists() and not target.is_file():

@@ -11,6 +11,7 @@ from typing import Any
 
 from .._errors import FileError, VnaBenchWarning, no_such_file, not_a_file
 from .atomic_write import PathLike
+from .file_names import require_possible_name
 from .size_limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_TOML_BYTES
 
 # The UTF-32 marks come first, because one of them begins like a UTF-16 mark.
@@ -126,6 +127,7 @@ def quoted(text: str) -> str:
 
 
 def _read_bytes(path: PathLike, max_bytes: int | None, count: int | None = None) -> bytes:
+    require_possible_name(path)
     try:
         status = Path(path).stat()
         if not stat.S_ISREG(status.st_mode):

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QHeaderView, QTabWidget, QTreeWidget, QTreeWidgetIte
 
 from ....calibration import METHODS, Calibration
 from ....network import FileError, InputError
+from ....network._support.held_files import delete_file
 from ..._plotting.traces import printable
 from ..._reports.error_term_export import calibration_files
 from ..._reports.summaries import describe_calibration, in_words
@@ -146,7 +147,7 @@ class LibraryPage(StateWidget):
         def delete(path: Path) -> None:
             notices.dismiss()
             try:
-                path.unlink(missing_ok=True)
+                delete_file(path)
             except OSError as error:
                 raise FileError(path, f"cannot be deleted: {error.strerror}") from error
             if path == self.session.display.calibration_file:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .....network import FileError, InputError
+from .....network._support.held_files import delete_file
 from ...._storage.user_folder import home
 from .workspace import Workspace, read_stored, write_stored
 
@@ -29,7 +30,7 @@ def load_setup(name: str) -> Workspace:
 
 def delete_setup(name: str) -> None:
     try:
-        _path(name).unlink(missing_ok=True)
+        delete_file(_path(name))
     except OSError as error:
         raise FileError(_path(name), f"cannot be deleted: {error.strerror}") from error
 

@@ -11,6 +11,7 @@ import msgspec
 from .....network import FileError, PortExtension
 from .....network._internal import Sweep
 from .....network._support.atomic_write import write_atomically
+from .....network._support.held_files import replace_file
 from .....network._support.mappings import without_none
 from .....network._support.text_files import read_text
 from ...._plotting.bands import BandPreset, Region, bands_of
@@ -184,7 +185,7 @@ class StoredFile(Generic[_Content]):
     def set_aside(self, cause: str) -> None:
         aside = self.path.with_suffix(f".damaged-{datetime.now():%Y%m%d-%H%M%S-%f}.json")
         try:
-            self.path.rename(aside)
+            replace_file(self.path, aside)
         except OSError:
             self.writable, fate = False, "is left as it is"
         else:
