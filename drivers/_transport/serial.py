@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import socket
-import sys
 from typing import Any
 
 import serial
@@ -12,6 +11,7 @@ from serial.urlhandler import protocol_socket
 
 from .._errors import LinkError
 from .link import POLL_SECONDS, Link
+from .permissions import serial_port_remedy
 
 _BAUD_RATE = 115200
 _LARGEST_READ = 1 << 16
@@ -57,7 +57,8 @@ class SerialLink(Link):
                     self.address, _BAUD_RATE, exclusive=True, **options
                 )
         except (OSError, ValueError) as error:
-            raise LinkError(f"cannot open {self.address}: {_explain(error)}") from error
+            cause = explain_port_error(self.address, error)
+            raise LinkError(f"cannot open {self.address}: {cause}") from error
 
     def close(self) -> None:
         port, self._port = self._port, None
@@ -95,18 +96,13 @@ class SerialLink(Link):
         return LinkError(f"lost the link to {self.address}; check the cable and the power")
 
 
-def _explain(error: Exception) -> str:
+def explain_port_error(port: str, error: BaseException) -> str:
     """pyserial gives an error number on POSIX, and only words on Windows and for URLs."""
     number, text = getattr(error, "errno", None), str(error)
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return "the port is busy; close the other program that uses it, such as NanoVNA-Saver"
     if number in (errno.EACCES, errno.EPERM):
-        if sys.platform != "linux":
-            return "permission denied; ask for read and write access to the port"
-        return (
-            "permission denied; join the port's group with 'sudo usermod -aG dialout $USER' "
-            "(uucp on Arch), then log in again"
-        )
+        return f"permission denied; {serial_port_remedy(port)}"
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
         return "there is no such port; check the cable, and see 'vnabench list'"
     if number == errno.EISDIR or "Could not configure port" in text:

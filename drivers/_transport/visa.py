@@ -10,17 +10,23 @@ import contextlib
 import os
 import select
 import socket
+import sys
+import time
 import traceback
 from collections.abc import Iterator
 from typing import Any
 
 import pyvisa
+import serial
+from pyvisa import rname
 from pyvisa.constants import RENLineOperation, ResourceAttribute, StatusCode
 from pyvisa_py.protocols.rpc import RPCError
 
 from ...network import VnaBenchError
 from .._errors import BadReplyError, LinkError
 from .link import POLL_SECONDS, Link
+from .permissions import usb_remedy
+from .serial import explain_port_error
 from .usbtmc import clear_usb_device
 from .visa_library import chosen_library
 from .vxi11 import Vxi11Channel
@@ -29,9 +35,20 @@ _LARGEST_READ = 1 << 18
 # Even a slow GPIB adapter brings this much within the time that cancelling may take.
 _LARGEST_BLIND_READ = 1 << 15
 _FIRST_BYTE_SECONDS = 0.25
+_PORT_MAPPER = 111
+# Windows tries a closed port several times, for about 2 s, before it reports the refusal.
+_REFUSAL_SECONDS = 3.0
+_REFUSED = (
+    "the connection was refused; check the port number, and that the instrument's "
+    "socket, HiSLIP or VXI-11 server is switched on"
+)
 _EXTRAS = {
-    "USB": "USB needs 'pip install vnabench[usb]' and libusb, or a vendor's VISA",
-    "GPIB": "GPIB needs 'pip install vnabench[gpib]' and the adapter's driver, or a vendor's VISA",
+    "USB": 'USB needs a vendor\'s VISA, or else libusb and: pip install "vnabench[usb]"',
+    "GPIB": 'GPIB needs a vendor\'s VISA, or else its driver and: pip install "vnabench[gpib]"',
+}
+_EXTRAS_OF_THE_BUNDLE = {
+    "USB": "check the address and the cable; USB needs libusb, or a vendor's VISA (@ivi)",
+    "GPIB": "GPIB needs a vendor's VISA (@ivi), or a Prologix adapter",
 }
 
 
@@ -67,6 +84,7 @@ class VisaLink(Link):
     def connect(self) -> None:
         manager = resource_manager(self._library)
         self._in_message = False
+        began = time.monotonic()
         try:
             self._resource = manager.open_resource(
                 self.address, open_timeout=round(1000 * self.timeout)
@@ -80,7 +98,9 @@ class VisaLink(Link):
             self.close()
             cause = _root_cause(error)
             _close_abandoned_sockets(cause)
-            raise LinkError(f"cannot open {self.address}: {self._explain(cause)}") from error
+            timed_out = time.monotonic() - began > 0.9 * self.timeout
+            explanation = self._explain(cause, timed_out)
+            raise LinkError(f"cannot open {self.address}: {explanation}") from error
         self._used = True
 
     def close(self) -> None:
@@ -193,14 +213,40 @@ class VisaLink(Link):
                 "check the cable and the power"
             ) from error
 
-    def _explain(self, cause: BaseException) -> str:
+    def _explain(self, cause: BaseException, timed_out: bool) -> str:
         if isinstance(cause, ConnectionRefusedError):
-            return (
-                "the connection was refused; check the port number, and that the instrument's "
-                "socket, HiSLIP or VXI-11 server is switched on"
-            )
-        advice = (text for bus, text in _EXTRAS.items() if self.address.upper().startswith(bus))
+            return _REFUSED
+        # A vendor's VISA knows forms of address that pyvisa does not.
+        with contextlib.suppress(ValueError):
+            match rname.parse_resource_name(self.address):
+                case rname.ASRLInstr(board=port) if isinstance(cause, serial.SerialException):
+                    return explain_port_error(port, cause)
+                case rname.USBInstr(manufacturer_id=vendor, model_code=product):
+                    if remedy := usb_remedy(int(vendor, 0), int(product, 0)):
+                        return f"permission denied; {remedy}"
+                case rname.TCPIPSocket() | rname.TCPIPInstr() as name if timed_out:
+                    if not isinstance(cause, OSError) and _refuses_on_windows(name):
+                        return _REFUSED
+                    return (
+                        f"there was no answer in {self.timeout:g} s; check the address and the "
+                        "cable, and that the instrument is switched on"
+                    )
+        extras = _EXTRAS_OF_THE_BUNDLE if getattr(sys, "frozen", False) else _EXTRAS
+        advice = (text for bus, text in extras.items() if self.address.upper().startswith(bus))
         return f"{_first_line(cause)}; {next(advice, 'check the address and the cable')}"
+
+
+def _refuses_on_windows(name: rname.TCPIPSocket | rname.TCPIPInstr) -> bool:
+    """On Windows, pyvisa-py does not see a refusal and waits until its time-out. So ask again."""
+    if sys.platform != "win32":
+        return False
+    host, _, vxi11_port = name.host_address.partition(",")
+    port = name.port if isinstance(name, rname.TCPIPSocket) else vxi11_port or _PORT_MAPPER
+    try:
+        socket.create_connection((host, int(port)), _REFUSAL_SECONDS).close()
+    except OSError as error:
+        return isinstance(error, ConnectionRefusedError)
+    return False
 
 
 def _root_cause(error: BaseException) -> BaseException:

@@ -109,7 +109,9 @@ def test_a_missing_visa_library(tmp_path):
         connect("TCPIP::127.0.0.1::1::SOCKET", visa_library=str(tmp_path / "libvisa.so"))
 
 
-@pytest.mark.parametrize("form", [*ADDRESSES, "TCPIP::127.0.0.1::hislip0,{}::INSTR"])
+@pytest.mark.parametrize(
+    "form", [*ADDRESSES, "TCPIP::127.0.0.1::hislip0,{}::INSTR", "TCPIP::127.0.0.1,{}::inst0::INSTR"]
+)
 def test_a_refused_port(form):
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
