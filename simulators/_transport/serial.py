@@ -19,6 +19,7 @@ class SocketSerialLink(ClientLink):
         self._greeting = greeting
         self._client: SocketLink | None = None
         self._unread = b""
+        self._accepting = False
 
     def read(self, timeout: float | None = None) -> bytes:
         while not self._unread:
@@ -46,8 +47,11 @@ class SocketSerialLink(ClientLink):
         self.drop()
 
     def has_input(self) -> bool:
+        # In the order in which a new client moves on, so that it cannot slip between two looks.
+        if has_input(self._listener) or self._accepting:
+            return True
         client = self._client
-        return has_input(self._listener) or bool(client and client.has_input())
+        return bool(client and client.has_input())
 
     def _attend(self) -> None:
         """Take in what the client has sent, and let a new client in."""
@@ -57,11 +61,13 @@ class SocketSerialLink(ClientLink):
         except Closed:
             self.drop()
         if has_input(self._listener):
+            self._accepting = True
             self.drop()
             with contextlib.suppress(OSError, Closed):  # it may have hung up already
                 self._client = SocketLink(self.plug, self._listener.accept()[0])
                 greeting, self._greeting = self._greeting, b""
                 self._client.write(greeting)
+            self._accepting = False
 
 
 class PtyLink(ClientLink):
