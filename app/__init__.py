@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._processing.chain import Outcome, Processing
     from ._processing.conditioning import Hold
     from ._processing.gate import Gate
+    from ._terminal.encoding import make_printing_safe
     from ._workflow.batch import FileResult, process_files
     from ._workflow.port_pairs.procedure import PairProcedure
     from ._workflow.port_pairs.steps import PairStep
@@ -34,6 +35,7 @@ __all__ = [
     "Resonance",
     "find_peaks",
     "find_resonance",
+    "make_printing_safe",
     "process_files",
 ]
 
@@ -49,6 +51,7 @@ _MODULES = {
     "_processing.chain": ("Outcome", "Processing"),
     "_processing.conditioning": ("Hold",),
     "_processing.gate": ("Gate",),
+    "_terminal.encoding": ("make_printing_safe",),
 }
 
 

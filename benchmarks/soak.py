@@ -19,6 +19,7 @@ import faulthandler
 import gc
 import math
 import multiprocessing
+import socket
 import sys
 import threading
 import time
@@ -149,8 +150,8 @@ def run_session(session: Session) -> Tally:
     tally.problems += [str(complaint.message) for complaint in complaints]
     if threading.active_count() > threads:
         tally.problems.append(f"threads were left: {threading.enumerate()}")
-    if _open_files() > files:
-        tally.problems.append(f"{_open_files() - files} ports or files were left open")
+    if (left_open := _open_files() - files) > 0:
+        tally.problems.append(f"{left_open} ports or files were left open")
     tally.problems = [f"session {session.number}, {unit}: {each}" for each in tally.problems]
     tally.cpu_seconds = time.process_time() - began
     return tally
@@ -292,9 +293,13 @@ class _Trials:
 
 
 def _open_files() -> int:
-    """Sockets count as files. Windows has no such folder, and there nothing is counted."""
-    folder = Path("/dev/fd")
-    return len(list(folder.iterdir())) if folder.is_dir() else 0
+    """Sockets count as files. Windows has no list of them, so there Python's sockets count."""
+    if sys.platform == "win32":
+        return sum(
+            issubclass(type(each), socket.socket) and each.fileno() >= 0
+            for each in gc.get_objects()
+        )
+    return len(list(Path("/dev/fd").iterdir()))
 
 
 def main() -> int:

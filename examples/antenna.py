@@ -5,10 +5,11 @@ Run: python examples/antenna.py [ADDRESS]
 
 import sys
 
-from vnabench.app import Bench, Processing, find_resonance
+from vnabench.app import Bench, Processing, find_resonance, make_printing_safe
 from vnabench.drivers import Sweep
 from vnabench.network import format_frequency
 
+make_printing_safe()
 address = sys.argv[1] if len(sys.argv) > 1 else "sim:nanovna-h4"
 
 with Bench.open(address) as bench:

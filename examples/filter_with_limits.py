@@ -6,9 +6,10 @@ Run: python examples/filter_with_limits.py [ADDRESS]
 import sys
 from pathlib import Path
 
-from vnabench.app import Bench, Limits, Processing
+from vnabench.app import Bench, Limits, Processing, make_printing_safe
 from vnabench.drivers import Sweep
 
+make_printing_safe()
 address = sys.argv[1] if len(sys.argv) > 1 else "sim:nanovna-h4,attach=filter"
 limits = Limits.load(Path(__file__).with_name("filter_limits.toml"))
 

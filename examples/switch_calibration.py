@@ -3,7 +3,7 @@
 Run: python examples/switch_calibration.py
 """
 
-from vnabench.app import Bench
+from vnabench.app import Bench, make_printing_safe
 from vnabench.calibration import Step
 from vnabench.drivers import Sweep
 from vnabench.simulators import Simulator
@@ -22,6 +22,7 @@ class SimulatedSwitch:
         self._simulator.attach(self._wired_to[position], ports)
 
 
+make_printing_safe()
 with Simulator("pna") as simulator, Bench.open(simulator.address) as bench:
     switch = SimulatedSwitch(simulator)
 

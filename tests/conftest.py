@@ -2,12 +2,16 @@ import gc
 import ipaddress
 import os
 import socket
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":
+    # Off screen, Qt does not look for Windows' fonts, and would draw every letter as a wide box.
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 # The tests run side by side already, and idle threads of the linear algebra only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,6 +23,7 @@ from .._storage.output_paths import claim, make_folder
 # Starting a process takes about as long as reading this much Touchstone.
 _BYTES_WORTH_A_PROCESS = 4_000_000
 _BYTES_PER_OPENING = 20_000
+_MOST_PROCESSES_ON_WINDOWS = 61
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ def process_files(
         raise InputError(f"jobs is a number of processes from 1 up, not {jobs}")
     task = _Task(processing, make_folder(folder), overwrite, load_options)
     jobs = min(jobs or _useful_processes(paths), len(paths))
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_PROCESSES_ON_WINDOWS)
     return _in_parallel(task, paths, jobs) if jobs > 1 else map(task, paths)
 
 
@@ -126,8 +130,7 @@ def _work(source: Path) -> FileResult:
 def _useful_processes(paths: list[Path]) -> int:
     work = sum(_BYTES_PER_OPENING + path.stat().st_size for path in paths if path.is_file())
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    # Windows allows a pool at most 61 processes.
-    return max(1, min(cores or 1, 61, work // _BYTES_WORTH_A_PROCESS))
+    return max(1, min(cores or 1, work // _BYTES_WORTH_A_PROCESS))
 
 
 def _require_distinct_names(paths: list[Path]) -> None:

@@ -3,23 +3,24 @@
 import sys
 
 from ...network import InputError
+from .._terminal.pipes import write
 
 
 def ask(question: str) -> str:
     """The line typed in answer. The question goes to standard error, which is not for results."""
-    print(f"{question} ", end="", file=sys.stderr, flush=True)
+    write(sys.stderr, f"{question} ")
     try:
         answer = sys.stdin.readline() if sys.stdin else ""
     except (OSError, ValueError):
         answer = ""
     if not answer:
-        print(file=sys.stderr)
+        write(sys.stderr, "\n")
         raise InputError(
             "nobody answered, because standard input has ended; run this in a terminal, or give "
             "a script a callback that makes the connections"
         )
     if not sys.stdin.isatty():
-        print(file=sys.stderr)
+        write(sys.stderr, "\n")
     return answer.strip()
 
 

@@ -1,8 +1,6 @@
 """The list of commands, and what becomes of their errors and warnings."""
 
 import contextlib
-import io
-import os
 import signal
 import sys
 import warnings
@@ -12,6 +10,8 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from .._stop_signals import stopping_with
+from .._terminal.encoding import make_printing_safe
+from .._terminal.pipes import discard_output, is_closed_pipe
 from ._commands import (
     analyze,
     assemble,
@@ -33,7 +33,7 @@ from ._commands import (
     verify,
 )
 from ._options.groups import flattened
-from ._output import BAD_INPUT, INSTRUMENT_TROUBLE, INTERRUPTED, OUR_FAULT, note
+from ._output import BAD_INPUT, INSTRUMENT_TROUBLE, INTERRUPTED, OUR_FAULT, note, say
 
 _COMMANDS = {
     "gui": gui.gui,
@@ -65,7 +65,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     words = [word for word in words if word != "--debug"]
     if not words or _is_for_the_window(words[0]):
         words.insert(0, "gui")
-    with _terminal_set_up(), _plain_warnings(debug):
+    make_printing_safe()
+    # Other ways to stop the program act as Ctrl-C does.
+    with stopping_with(signal.default_int_handler), _plain_warnings(debug):
         try:
             _application(words[0])(words, prog_name="vnabench")
         except SystemExit as end:
@@ -73,6 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
                 note("stopped")
             raise
         except Exception as error:
+            if is_closed_pipe(error) and {"-h", "--help"} & set(words):  # typer prints the help
+                discard_output(sys.stdout)
+                sys.exit(0)
             if debug:
                 raise
             sys.exit(_report(error))
@@ -113,7 +118,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"vnabench {version('vnabench')}")
+        say(f"vnabench {version('vnabench')}")
         raise typer.Exit
 
 
@@ -167,15 +172,4 @@ def _plain_warnings(debug: bool) -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = show
-        yield
-
-
-@contextlib.contextmanager
-def _terminal_set_up() -> Iterator[None]:
-    """Let Ω and Γ through any stream, and let other ways to stop us act as Ctrl-C does."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
-            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="replace")
-    with stopping_with(signal.default_int_handler):
         yield

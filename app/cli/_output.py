@@ -1,12 +1,14 @@
 """Results go to standard output; progress, questions and warnings to standard error."""
 
 import contextlib
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import typer
+
+from .._terminal.encoding import writes_unicode
+from .._terminal.pipes import write
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
@@ -16,23 +18,25 @@ INTERRUPTED = 130
 
 
 def say(text: str = "") -> None:
-    try:
-        print(_harmless(text), flush=True)
-    except BrokenPipeError:
-        # The reader, such as `head`, has gone. The work and its exit status are still wanted.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    write(sys.stdout, f"{_harmless(text)}\n")
 
 
 def note(text: str) -> None:
-    print(_harmless(text), file=sys.stderr, flush=True)
+    write(sys.stderr, f"{_harmless(text)}\n")
 
 
 def say_json(content: Any) -> None:
+    import json
+
     import msgspec
 
     # msgspec writes null for an infinite value, which JSON has no word for.
     encoded = msgspec.json.encode(content, enc_hook=_for_json)
-    say(msgspec.json.format(encoded).decode())
+    text = msgspec.json.format(encoded).decode()
+    if not writes_unicode(sys.stdout):
+        # JSON's own escapes keep the text exact, where "ohm" in place of Ω would not.
+        text = "".join(c if c.isascii() else json.dumps(c)[1:-1] for c in text)
+    say(text)
 
 
 def say_rows(rows: Iterable[tuple[str, ...]]) -> None:

@@ -11,9 +11,10 @@ def run(targets: Sequence[str]) -> int:
     ``targets`` are files to open and at most one instrument's address. Without a display, PyQt6 or
     its system libraries, this raises an ``InputError`` that says what to install.
     """
+    from .._storage.wildcards import matching_files
     from ._startup.preflight import require_desktop, split_targets
 
-    address, files = split_targets(targets)
+    address, files = split_targets(matching_files(targets))
     require_desktop()
     from ._startup.launch import launch
 

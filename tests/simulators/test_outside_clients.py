@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+import pyvisa
 import skrf
 
 F = np.linspace(100e6, 1.1e9, 101)
@@ -20,11 +21,20 @@ def assert_raw(sim, s, entries=np.s_[:, :], tolerance=1e-10):
 
 
 @pytest.fixture
-def scikit_rf(cleanup):
+def scikit_rf(cleanup, monkeypatch):
+    # It opens with an infinite time-out, which pyvisa-py turns into a number too large for Windows.
+    open_resource = pyvisa.ResourceManager.open_resource
+    monkeypatch.setattr(
+        pyvisa.ResourceManager,
+        "open_resource",
+        lambda manager, address, **options: open_resource(
+            manager, address, **options | {"timeout": 5000}
+        ),
+    )
+
     def open_vna(driver, address):
         vna = driver(address)
         cleanup.callback(vna._resource.close)
-        vna.timeout = 5000
         return vna
 
     return open_vna

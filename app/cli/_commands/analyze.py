@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_files
 from .._options.analysis import AnalysisOptions, KindName, figure_limits
 from .._options.common import CsvOptions, Force, Json, LinkOptions, SweepOptions, flag, text
 from .._options.processing import DrawingOptions, ExtraResults, ProcessingOptions, warn_of
@@ -21,7 +22,11 @@ def analyze(
     kind: KindName,
     sources: Annotated[
         list[str],
-        Argument(help="A sweep, several for a table, or an instrument.", metavar="FILE...|ADDRESS"),
+        Argument(
+            help="A sweep, several for a table, or an instrument.",
+            metavar="FILE...|ADDRESS",
+            callback=matching_files,
+        ),
     ],
     cal: Annotated[Path | None, text("Correct raw sweeps with this calibration.", "CAL")] = None,
     options: AnalysisOptions,

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _SOURCES = (
     "An instrument's address; a folder with files such as 1-2.s2p and load3.s1p; a pattern such "
-    "as 'dut{from}{to}.s2p'; or files by step, such as 1-2=a.s2p load3=b.s1p."
+    'as "dut{from}{to}.s2p"; or files by step, such as 1-2=a.s2p load3=b.s1p.'
 )
 
 

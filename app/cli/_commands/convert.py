@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file
 from .._options.board import BoardOptions
 from .._options.common import CsvOptions, Force, flag, quantity, text
 from .._options.processing import warn_of
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
 
 def convert(
     *,
-    source: Annotated[Path, Argument(help="A sweep, a calibration or a kit.", metavar="IN")],
+    source: Annotated[
+        Path,
+        Argument(help="A sweep, a calibration or a kit.", metavar="IN", callback=matching_file),
+    ],
     target: Annotated[Path, Argument(help="Its ending picks the format.", metavar="OUT")],
     form: Annotated[str | None, text("RI, MA or DB; else RI.", "FORM")] = None,
     unit: Annotated[str | None, text("Hz, kHz, MHz or GHz; else Hz.", "UNIT")] = None,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..._storage.wildcards import matching_file, matching_files
 from .._options.common import CsvOptions, Force, Json, text
 from .._options.processing import (
     DrawingOptions,
@@ -22,8 +23,13 @@ if TYPE_CHECKING:
 
 def correct(
     *,
-    cal: Annotated[Path, typer.Argument(help="The calibration.", metavar="CAL")],
-    raw: Annotated[list[Path], typer.Argument(help="Raw sweeps, or folders.", metavar="RAW...")],
+    cal: Annotated[
+        Path, typer.Argument(help="The calibration.", metavar="CAL", callback=matching_file)
+    ],
+    raw: Annotated[
+        list[Path],
+        typer.Argument(help="Raw sweeps, or folders.", metavar="RAW...", callback=matching_files),
+    ],
     output: Annotated[
         str, text("The file to write; for several, a folder.", "FILE|DIR", "-o", "--output")
     ],

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file
 from .._options.common import CsvOptions, Json, LinkOptions
 from .._output import say_facts
 
@@ -13,7 +14,11 @@ def info(
     *,
     target: Annotated[
         str,
-        Argument(help="An instrument, a calibration, a kit or a sweep.", metavar="ADDRESS|FILE"),
+        Argument(
+            help="An instrument, a calibration, a kit or a sweep.",
+            metavar="ADDRESS|FILE",
+            callback=matching_file,
+        ),
     ],
     link: LinkOptions,
     csv: CsvOptions,

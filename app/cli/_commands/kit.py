@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file
 from .._options.common import Force, Json, quantities, text
 from .._output import say, say_facts, say_json, say_rows
 
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 def kit(
     *,
     name: Annotated[
-        str | None, Argument(help="A preset, a kit file or a calibration.", metavar="[KIT]")
+        str | None,
+        Argument(
+            help="A preset, a kit file or a calibration.", metavar="[KIT]", callback=matching_file
+        ),
     ] = None,
     output: Annotated[
         Path | None, text("Write it as a kit file, to edit.", "TOML", "-o", "--output")

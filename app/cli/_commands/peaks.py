@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file
 from .._options.common import CsvOptions, Json, flag, text
 from .._output import say, say_json, say_rows
 
 
 def peaks(
     *,
-    file: Annotated[Path, Argument(help="A sweep.", metavar="FILE")],
+    file: Annotated[Path, Argument(help="A sweep.", metavar="FILE", callback=matching_file)],
     parameter: Annotated[str | None, text("Else S21, or the first that there is.", "S21")] = None,
     dips: Annotated[bool, flag("--dips", "List the dips instead.")] = False,
     csv: CsvOptions,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file, matching_files
 from .._options.common import CsvOptions, Force, quantity, text
 from .._options.processing import DrawingOptions, ProcessingOptions, warn_of
 from .._output import finish, say
@@ -19,7 +20,10 @@ Reverse = Annotated[Path | None, text("One-path: the sweep of the device turned 
 
 def plot(
     *,
-    files: Annotated[list[Path], Argument(help="Sweeps, drawn together.", metavar="FILE...")],
+    files: Annotated[
+        list[Path],
+        Argument(help="Sweeps, drawn together.", metavar="FILE...", callback=matching_files),
+    ],
     output: Annotated[Path, text("The picture: .png, .svg or .pdf.", "FILE", "-o", "--output")],
     cal: Cal = None,
     reverse: Reverse = None,
@@ -54,7 +58,10 @@ def plot(
 
 def report(
     *,
-    file: Annotated[Path, Argument(help="A sweep; raw, if --cal is given.", metavar="FILE")],
+    file: Annotated[
+        Path,
+        Argument(help="A sweep; raw, if --cal is given.", metavar="FILE", callback=matching_file),
+    ],
     output: Annotated[Path, text("The page to write.", "HTML", "-o", "--output")],
     cal: Cal = None,
     reverse: Reverse = None,

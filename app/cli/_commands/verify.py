@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
+from ..._storage.wildcards import matching_file
 from .._options.common import CsvOptions, Json, LinkOptions, flag, quantity, text
 from .._output import finish, progress_bar, say, say_json
 
@@ -15,10 +16,14 @@ if TYPE_CHECKING:
 
 def verify(
     *,
-    cal: Annotated[Path, Argument(help="The calibration.", metavar="CAL")],
+    cal: Annotated[Path, Argument(help="The calibration.", metavar="CAL", callback=matching_file)],
     source: Annotated[
         str,
-        Argument(help="A raw sweep, or the instrument with the device on.", metavar="RAW|ADDRESS"),
+        Argument(
+            help="A raw sweep, or the instrument with the device on.",
+            metavar="RAW|ADDRESS",
+            callback=matching_file,
+        ),
     ],
     reference: Annotated[
         Path | None, text("The device's known data: Touchstone, or CSV with covariance.", "FILE")

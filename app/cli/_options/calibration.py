@@ -173,7 +173,6 @@ def conclude(
     calibration: "Calibration", output: Path, as_json: bool, *, kit_assumed: bool = False
 ) -> None:
     """Report a saved calibration. A finding makes the exit status 1, but keeps the file."""
-    import shlex
     import warnings
 
     from ....calibration import METHODS
@@ -181,9 +180,10 @@ def conclude(
     from ....network import VnaBenchWarning
     from ....network._internal import describe_grid
     from ..._reports.summaries import describe_calibration, has_spare_standards
+    from ..._terminal.quoting import quoted
     from ..._workflow.assumed_kit import assumed_kit_doubt
 
-    file = shlex.quote(str(output))
+    file = quoted(output)
     if as_json:
         say_json({"file": output, **describe_calibration(calibration)})
     else:

@@ -2,18 +2,26 @@
 
 import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from ..._stop_signals import stopping_with
+from ..._terminal.pipes import write
 from .._main_window import MainWindow
 from .._state import Session
 
 
-def launch(address: str, files: Sequence[Path]) -> int:
+def _print_warning(text: str) -> None:
+    write(sys.stderr, f"warning: {text}\n")
+
+
+def launch(
+    address: str, files: Sequence[Path], warn: Callable[[str], None] = _print_warning
+) -> int:
+    """``warn`` is told what goes wrong after the window has closed."""
     application = QApplication.instance() or QApplication(["vnabench"])
     application.setApplicationName("vnabench")
     session = Session()
@@ -34,7 +42,7 @@ def launch(address: str, files: Sequence[Path]) -> int:
     finally:
         # A second signal must not cut short the restoring of the instrument.
         for trouble in session.close():
-            print(f"warning: {trouble}", file=sys.stderr)
+            warn(str(trouble))
         signals.close()
         sys.excepthook = hook
     return 0

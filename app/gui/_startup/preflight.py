@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ....network import FileError, InputError
+from ..._terminal.quoting import quoted
 from .linux_libraries import missing_packages
 
 _WITHOUT = "the other commands, such as 'vnabench measure', work without it"
@@ -54,9 +55,12 @@ def require_desktop() -> None:
         if importlib.util.find_spec("pyqtgraph") is None:
             raise ImportError("there is no pyqtgraph")
     except ImportError as error:
+        if getattr(sys, "frozen", False):
+            remedy = "unpack the whole vnabench folder again"
+        else:
+            remedy = f"run: {quoted(sys.executable)} -m pip install PyQt6 pyqtgraph"
         raise InputError(
-            f"the window cannot load its libraries ({error}); run "
-            f"'{sys.executable} -m pip install PyQt6 pyqtgraph'; {_WITHOUT}"
+            f"the window cannot load its libraries ({error}); {_WITHOUT}. To repair it, {remedy}"
         ) from error
 
 

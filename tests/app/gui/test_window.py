@@ -1,5 +1,7 @@
 """Sweeping, processing and files, by clicks and keys."""
 
+import sys
+
 import numpy as np
 import skrf
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -343,8 +345,9 @@ def test_the_library_restores_a_sweep_and_shows_the_error_terms(user, tmp_path, 
 
 
 def test_every_page_fits_a_small_screen_and_names_stay_text(user, tmp_path):
-    name = "&x [*] " + "w" * 150
-    hostile = "<img src=x><b>" + name
+    # Qt gives & and [*] a meaning. Windows allows no * in a name, and 260 characters in a path.
+    name = "&x [+] " + "w" * 100 if sys.platform == "win32" else "&x [*] " + "w" * 150
+    hostile = "<img src=x><b>&x [*] " + "w" * 150
     device("antenna").replace(caveats=[hostile]).save(tmp_path / f"{name}.s1p")
     Kit(hostile, PRESETS["ideal"].standards, source=hostile).save(tmp_path / "kit.toml")
     (tmp_path / "broken.s2p").write_text(f"# Hz S RI R 50\n{hostile}\n")

@@ -1,0 +1,1 @@
+"""What differs between terminals and shells: encodings, closed pipes and quoting."""
