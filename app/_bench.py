@@ -1,4 +1,4 @@
-"""An instrument, and calibrating it."""
+"""`Bench`: a connected instrument, with the methods that calibrate it."""
 
 import contextlib
 import threading
@@ -36,7 +36,15 @@ from ._workflow.prompts import wait_for_user
 
 
 class Bench(_MeasuringBench):
-    """A connected analyzer. Closing it, or leaving its ``with`` block, restores the instrument."""
+    """A connected analyzer that you can calibrate and measure with.
+
+    Create one with `Bench.open`. When you call `close`, or leave the `with` block, the instrument
+    gets its earlier settings back.
+
+    Attributes:
+        instrument: The driver of the analyzer.
+        simulator: The simulator, or `None` for a real instrument.
+    """
 
     _last_simulated: Calibration | None = None
 
@@ -52,7 +60,10 @@ class Bench(_MeasuringBench):
         bare_port: bool | Callable[[Step], bool] = False,
         **options: Any,
     ) -> Calibration:
-        """Measure every standard and solve: ``begin`` and then ``complete``, which see."""
+        """Measure every standard and return the solved calibration.
+
+        This calls `begin` and then `complete`. See those methods for the arguments and errors.
+        """
         procedure = self.begin(method, sweep, kit, **options)
         return self.complete(
             procedure, connect=connect, optional=optional, repeats=repeats, bare_port=bare_port
@@ -71,15 +82,29 @@ class Bench(_MeasuringBench):
         cancel: threading.Event | None = None,
         **options: Any,
     ) -> Calibration:
-        """Calibrate with an electronic module, whose own data becomes the kit.
+        """Calibrate with an electronic calibration module, and return the calibration.
+
+        The data that is stored in the module is used as the kit.
 
         Args:
-            module: a LibreCAL's serial port, ``"instrument"`` for an ECal on the analyzer's USB,
-                ``"auto"`` for either, or ``"sim:librecal"``.
-            method: by default SOL with one cable on the module, and with more SOLT or one-path.
-            warm_up: the most seconds to wait for a cold module; after that there is a caveat.
-            progress: called with what is going on, in words, and how far that is from 0 to 1.
-            options: those of ``begin``, such as ``ports``.
+            module: The serial port of a LibreCAL, `"instrument"` for an ECal on the analyzer's USB
+                port, `"auto"` for either, or `"sim:librecal"`.
+            sweep: The frequencies and settings to calibrate.
+            method: The calibration method. The default is SOL if one cable is connected to the
+                module, and otherwise SOLT or one-path.
+            repeats: The number of sweeps of each standard.
+            warm_up: The longest time to wait for a cold module, in seconds. If it is still cold
+                after this time, the calibration gets a caveat.
+            save: A `.vcal` file to save the calibration in.
+            progress: Called with a description of the current task and its progress from 0 to 1.
+            cancel: Set this event to stop.
+            **options: Passed to `begin`, for example `ports`.
+
+        Raises:
+            InputError: The module is not on the required ports, or cannot do this method, frequency
+                range or power.
+            InstrumentError: The analyzer or the module cannot be used.
+            Cancelled: `cancel` was set.
         """
         if save is not None:
             require_vcal_name(save)
@@ -104,19 +129,26 @@ class Bench(_MeasuringBench):
         earlier: Calibration | bool = True,
         **options: Any,
     ) -> Procedure:
-        """Start a calibration that suits this instrument; nothing is measured yet.
+        """Start a calibration and return its `Procedure`. Nothing is measured yet.
 
         Args:
-            draft: where each finished step is saved at once. By default that is the user's own
-                folder, where ``unfinished`` finds it.
-            earlier: a calibration to check against, which shows a swapped short and open. By
-                default it is this instrument's last sound one.
-            options: those of ``Procedure``, such as ``kit2``, ``ports`` or ``thrus``.
+            method: The name of the calibration method, such as `"sol"` or `"solt"`.
+            sweep: The frequencies and settings to calibrate.
+            kit: The calibration kit.
+            draft: The file in which each finished step is saved immediately. `True` uses the user's
+                vnabench folder, where `unfinished` finds it. `False` saves no draft.
+            earlier: A calibration to compare with, in order to detect a swapped short and open.
+                `True` uses this instrument's last calibration without findings. `False` makes no
+                comparison.
+            **options: Passed to `Procedure`, for example `kit2`, `ports` or `thrus`.
+
+        Raises:
+            InputError: This instrument cannot do the method or the sweep.
         """
         if not isinstance(sweep, Sweep):
             raise InputError(f"give a Sweep, such as Sweep(1e6, 900e6, 401), not {sweep!r}")
         if sweep.zero_span:
-            # The error terms of that one frequency correct every point of a zero span.
+            # In zero span, the error terms of one frequency correct every point.
             sweep = replace(sweep, points=1)
         procedure = Procedure(method, sweep, kit, **options)
         if options.get("thrus") is None and needs_every_thru(
@@ -129,15 +161,27 @@ class Bench(_MeasuringBench):
             procedure.draft = Path(draft)
         elif draft:
             procedure.draft = calibration_store.new_draft(self.identity)
-        procedure.earlier = self._earlier() if earlier is True else earlier or None
+        procedure.earlier = self._previous_calibration() if earlier is True else earlier or None
         return procedure
 
     def unfinished(self) -> Procedure | None:
-        """The calibration last interrupted on this instrument, to hand to ``complete``."""
+        """Return the last interrupted calibration of this instrument, or `None`.
+
+        Pass the result to `complete` to continue it.
+        """
         return calibration_store.unfinished(self.identity)
 
     def reopen(self, calibration: Calibration | PathLike) -> Procedure:
-        """A calibration or its file, finished or not, so that steps can be measured again."""
+        """Return a `Procedure` in which steps of a calibration can be measured again.
+
+        Args:
+            calibration: A calibration, or the file of a finished or unfinished one.
+
+        Raises:
+            InputError: This instrument cannot do that calibration, or it was made with an
+                electronic module.
+            FileError: The file cannot be read.
+        """
         if isinstance(calibration, Calibration):
             procedure = Procedure.reopen(calibration)
         else:
@@ -161,22 +205,36 @@ class Bench(_MeasuringBench):
         progress: Callable[[Step, float], object] | None = None,
         cancel: threading.Event | None = None,
     ) -> Calibration:
-        """Measure the steps that a procedure still lacks, and solve it. Findings are warnings.
+        """Measure the remaining steps of a procedure, and return the solved calibration.
+
+        Each finding (a problem that the checks detect) is issued as a `VnaBenchWarning`.
 
         Args:
-            connect: called before each step, and returns once its standard is on. By default the
-                user is asked on the terminal; a simulator connects the kit's standards itself.
-            optional: the optional steps to measure too, such as ``["isolation"]``.
-            repeats: sweeps of each standard; from 2 up they show the noise.
-            bare_port: end with a look at the bare ports, which shows a swapped short and open.
-                ``True`` calls ``connect`` with a step named ``"nothing"``. A function is called
-                with that step instead, only if the look is needed, and returns false to skip it.
-            save: a file for the result, which is then safe before the draft is removed.
-            hands_free: capture each standard once it is on and steady. This is called with the
-                step awaited and a message for the user; ``connect`` only where the sweep cannot
-                tell, and perhaps at first with a step named ``"nothing"``, for bare ports.
-            review: called after each step. It may read ``procedure.verdict``, and ``discard`` a
-                step to have it measured again.
+            procedure: The result of `begin`, `unfinished` or `reopen`.
+            connect: Called before each step. It must return when the standard is connected. By
+                default, the user is asked in the terminal, and a simulator connects the kit's
+                standards itself.
+            optional: The optional steps to measure as well, such as `["isolation"]`.
+            repeats: The number of sweeps of each standard. Use 2 or more to estimate the noise.
+            bare_port: Finish with a sweep of the ports with nothing connected. This detects a
+                swapped short and open. `True` calls `connect` with a step named `"nothing"`. If you
+                give a function, it is called with that step instead, and only if the check is
+                needed. The function can return false to skip the check.
+            save: A `.vcal` file for the result. It is written before the draft is removed.
+            hands_free: Give a function to capture each standard as soon as it is connected and
+                stable. The function is called with the expected step and a message for the user.
+                `connect` is then called only for steps that cannot be recognised from the sweep. It
+                may also be called once at the start, with a step named `"nothing"`, to ask for bare
+                ports.
+            review: Called after each step. It can read `procedure.verdict`, and can call
+                `procedure.discard` to have a step measured again.
+            progress: Called with the step and its progress from 0 to 1.
+            cancel: Set this event to stop.
+
+        Raises:
+            CalibrationError: The standards cannot be solved.
+            InstrumentError: The instrument does not answer correctly.
+            Cancelled: `cancel` was set.
         """
         self._require_suitable(procedure)
         if save is not None:
@@ -228,7 +286,14 @@ class Bench(_MeasuringBench):
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> None:
-        """Record fresh sweeps of what is connected as this step, and as those that follow it."""
+        """Measure the standard that is connected now, and record it as the named step.
+
+        It takes `repeats` new sweeps. If the step is a thru and the method needs switch terms, they
+        are measured too.
+
+        Raises:
+            CalibrationError: The instrument's settings have changed since another step.
+        """
         chosen, sweep = procedure.step(step), _sweep_of(procedure)
         check_repeats(repeats)
         require_storable(procedure, sweep.points, repeats)
@@ -246,7 +311,11 @@ class Bench(_MeasuringBench):
         *,
         cancel: threading.Event | None = None,
     ) -> None:
-        """Like ``capture``, with the sweeps that a ``Watcher`` has just taken of the standard."""
+        """Record existing sweeps as the named step.
+
+        This is like `capture`, but uses the sweeps that a `Watcher` has just taken. The standard
+        must still be connected, because any switch terms are measured now.
+        """
         chosen = procedure.step(step)
         if chosen.kind != "switch":
             require_same_conditions(procedure, step, sweeps[0])
@@ -256,7 +325,7 @@ class Bench(_MeasuringBench):
             sweep = _sweep_of(procedure)
             terms = self.instrument.switch_terms(sweep, ports=chosen.at, cancel=cancel)
             for name, term in zip(switches, terms, strict=True):
-                procedure.record(name, self._signed(term))
+                procedure.record(name, self._marked_if_simulated(term))
 
     def capture_bare_ports(
         self,
@@ -265,7 +334,11 @@ class Bench(_MeasuringBench):
         ports: Iterable[int] | None = None,
         cancel: threading.Event | None = None,
     ) -> None:
-        """Record a fresh sweep of these ports as bare; by default of those not yet confirmed."""
+        """Sweep the ports with nothing connected, to check for a swapped short and open.
+
+        The sweep is recorded in `procedure`. By default it is used for the ports whose short and
+        open are not yet confirmed.
+        """
         sweep = self.preview(procedure, cancel=cancel)
         for port in procedure.unconfirmed if ports is None else ports:
             procedure.record_bare_port(sweep, port=port)
@@ -277,12 +350,16 @@ class Bench(_MeasuringBench):
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> Network:
-        """One raw sweep as the procedure's steps take them; nothing is recorded."""
+        """Return one raw sweep with the procedure's settings and ports, without recording it."""
         sweep = _sweep_of(procedure)
         return self.sweep(sweep, ports=procedure.ports, progress=progress, cancel=cancel)
 
     def connect_standard(self, procedure: Procedure, step: str) -> None:
-        """On a simulator, attach what a step asks for, just as the procedure's kit defines it."""
+        """On a simulator, connect the standard of the named step, exactly as the kit defines it.
+
+        Raises:
+            InputError: The instrument is not a simulator.
+        """
         from ._workflow.simulation import connect_standard
 
         if self.simulator is None:
@@ -290,8 +367,11 @@ class Bench(_MeasuringBench):
         connect_standard(self.simulator, procedure, procedure.step(step))
 
     def remember(self, calibration: Calibration) -> None:
-        """Vouch for a calibration, so that this instrument's next one is checked against it."""
-        # Each simulator is a new bench, whatever serial number it gives.
+        """Store a correct calibration as the reference for this instrument's next calibration.
+
+        `complete` does this automatically for a calibration without findings.
+        """
+        # Simulators can share a serial number, but each has its own error terms.
         if self.simulator:
             self._last_simulated = calibration
         else:
@@ -306,16 +386,24 @@ class Bench(_MeasuringBench):
         repeats: int = 3,
         **options: Any,
     ) -> Characterisation:
-        """Measure a kit's standards under a better kit's calibration, and define it by them.
+        """Measure the standards of a kit, and create definitions for them from the results.
 
-        ``connect`` is as for ``complete``. The options are those of ``characterise_kit``.
+        Args:
+            calibration: A calibration that was made with a better kit.
+            standards: The names of the standards to measure; by default the short, open and load.
+            connect: Called before each standard, as in `complete`.
+            repeats: The number of sweeps of each standard.
+            **options: Passed to `vnabench.calibration.characterise_kit`.
+
+        Returns:
+            The `Characterisation`, which contains the new kit.
         """
         require_good_calibration(calibration, fit=bool(options.get("fit")))
         steps = kit_steps(calibration, standards, options.get("port"))
         measured = measure_kit(self, steps, calibration.sweep, connect, repeats)
         return characterise_kit(calibration, measured, **options)
 
-    def _earlier(self) -> Calibration | None:
+    def _previous_calibration(self) -> Calibration | None:
         return (
             self._last_simulated if self.simulator else calibration_store.remembered(self.identity)
         )

@@ -1,4 +1,4 @@
-"""The whole job on a simulator: calibrate, measure an antenna, and save it all."""
+"""The demo: calibrate a simulator, measure an antenna and save the results."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _FILES = ("port1.vcal", "antenna.s1p", "antenna.png")
 
 @dataclass(frozen=True)
 class Demo:
-    """What the demo found. The errors are the largest |Γ − true Γ| before and after correction."""
+    """The demo's results. The errors are the largest |Γ − true Γ| before and after correction."""
 
     instrument: str
     address: str

@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 
 OnProgress = Callable[[Progress], None]
 
-TURN_ROUND = "Turn the device round, so that its other port faces port 1."
+TURN_ROUND = "Turn the device round, so that its other port is connected to port 1."
 
 
 class _MeasuringBench:
-    """The half of ``Bench`` that connects and measures."""
+    """The part of `Bench` that connects and measures."""
 
     def __init__(self, instrument: Instrument, simulator: "Simulator | None" = None) -> None:
         self.instrument = instrument
@@ -41,9 +41,15 @@ class _MeasuringBench:
 
     @classmethod
     def open(cls, address: "str | Simulator", **options: Any) -> Self:
-        """Connect to a serial port, a VISA resource, ``"auto"``, ``"sim:MODEL"`` or a Simulator.
+        """Connect to an analyzer.
 
-        The options, ``timeout`` and ``visa_library``, are those of ``drivers.connect``.
+        Args:
+            address: A serial port, a VISA resource, `"auto"`, `"sim:MODEL"` or a `Simulator`.
+            **options: `timeout` and `visa_library`, as for `vnabench.drivers.connect`.
+
+        Raises:
+            InputError: The address or an option is not valid.
+            InstrumentError: No supported analyzer answers at the address.
         """
         if isinstance(address, str) and not is_simulated(address):
             return cls(connect(address, **options))
@@ -54,7 +60,7 @@ class _MeasuringBench:
             if isinstance(address, str):
                 address = started.enter_context(start_simulator(address))
             if not isinstance(address, Simulator):
-                raise InputError(f"an address is text, such as 'COM3', not {address!r}")
+                raise InputError(f"an address must be text, such as 'COM3', not {address!r}")
             # A simulator must not depend on the library that pyvisa is configured for.
             options.setdefault("visa_library", "@py")
             bench = cls(connect(address.address, **options), address)
@@ -63,12 +69,18 @@ class _MeasuringBench:
 
     @property
     def identity(self) -> Identity:
-        """The instrument's, marked if it is simulated: its data must not pass for a real one's."""
+        """The identity of the instrument.
+
+        For a simulator, the vendor starts with "Simulated", so that its data cannot be mistaken for
+        a real measurement.
+        """
         own = self.instrument.identity
         return replace(own, vendor=f"Simulated {own.vendor}".strip()) if self.simulator else own
 
     def close(self) -> None:
-        """Restore and release the instrument, and stop a simulator that ``open`` started."""
+        """Restore the instrument's settings and disconnect. Stop a simulator that `open`
+        started.
+        """
         with self._closers:
             self.instrument.close()
 
@@ -86,10 +98,22 @@ class _MeasuringBench:
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> Network:
-        """One fresh raw sweep, of ports 1 and 2 unless told."""
+        """Take one new sweep and return the raw (uncorrected) S-parameters.
+
+        Args:
+            sweep: The frequencies and settings.
+            ports: The ports to measure; by default 1 and 2, or 1 on a one-port instrument.
+            progress: Called with a `Progress` while the sweep runs.
+            cancel: Set this event to stop.
+
+        Raises:
+            InputError: The instrument cannot do this sweep.
+            InstrumentError: The instrument does not answer correctly.
+            Cancelled: `cancel` was set.
+        """
         if ports is None:
             ports = (1, 2)[: self.instrument.capabilities.ports]
-        return self._signed(
+        return self._marked_if_simulated(
             self.instrument.sweep(sweep, ports=ports, progress=progress, cancel=cancel)
         )
 
@@ -103,10 +127,23 @@ class _MeasuringBench:
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> Network:
-        """One fresh corrected sweep, by default on the calibration's own grid and settings.
+        """Take one new sweep and return the corrected S-parameters.
 
-        ``reverse`` gives a full two-port on a one-path instrument, from a second sweep with the
-        device turned round. ``True`` asks the user for that; a callable does it in their place.
+        Args:
+            calibration: The calibration to apply.
+            sweep: The frequencies and settings; by default those of the calibration.
+            reverse: Take a second sweep with the device turned round, to get a full two-port on a
+                one-path instrument. `True` asks the user to turn the device. If you give a
+                function, it is called instead, and must return when the device has been turned.
+            fixture: A fixture to remove after the correction.
+            progress: Called with a `Progress` while the sweep runs.
+            cancel: Set this event to stop.
+
+        Raises:
+            CalibrationError: The sweep goes outside the calibrated span, or the calibration method
+                cannot use `reverse`.
+            InstrumentError: The instrument does not answer correctly.
+            Cancelled: `cancel` was set.
         """
         raws = self.measure_raw(
             calibration, sweep, reverse=reverse, progress=progress, cancel=cancel
@@ -122,7 +159,11 @@ class _MeasuringBench:
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> tuple[Network, Network | None]:
-        """The sweeps that ``measure`` corrects: the forward one, and any reversed one."""
+        """Take the same sweeps as `measure`, and return them without correction.
+
+        Returns:
+            The forward sweep and the reversed sweep. The second is `None` without `reverse`.
+        """
         if not isinstance(calibration, Calibration):
             raise InputError("give a Calibration; Calibration.load reads one from a file")
         sweep = sweep or calibration.sweep
@@ -153,10 +194,16 @@ class _MeasuringBench:
         progress: OnProgress | None = None,
         cancel: threading.Event | None = None,
     ) -> "tuple[Outcome, Zoom]":
-        """Sweep, and then again around the resonance that ``processing.analysis`` finds.
+        """Sweep repeatedly, with narrower spans around the resonance that the analysis finds.
 
-        It ends when the resonance is resolved, or no narrower sweep would help. The ``Zoom`` says
-        which. Every sweep stays inside the calibration.
+        It stops when the resonance is resolved, or when a narrower span would not help. The
+        narrower sweeps stay inside the calibrated span.
+
+        Returns:
+            The `Outcome` of the last sweep, and a `Zoom` that says why it stopped.
+
+        Raises:
+            InputError: `processing` has no analysis.
         """
         from ._workflow.zooming import zoomed
 
@@ -174,16 +221,28 @@ class _MeasuringBench:
         patience: float | None = None,
         cancel: threading.Event | None = None,
     ) -> Iterator[Network]:
-        """``count`` raw sweeps, or no end of them, one starting ``every`` so many seconds.
+        """Yield raw sweeps at regular intervals.
 
-        A lost link is a warning, and is tried again for ``patience`` seconds before it becomes an
-        error; by default for ten intervals, and at least a minute.
+        If the connection is lost, it issues a warning and tries again.
+
+        Args:
+            sweep: The frequencies and settings.
+            count: The number of sweeps. With `None`, the series does not end.
+            every: The time from the start of one sweep to the start of the next, in seconds.
+            ports: The ports to measure, as in `sweep`.
+            patience: How long to keep trying after an instrument error, in seconds. The default is
+                ten intervals, but at least one minute.
+            cancel: Set this event to stop.
+
+        Raises:
+            InstrumentError: The instrument still fails after `patience` seconds.
+            Cancelled: `cancel` was set.
         """
         chosen = None if ports is None else tuple(ports)
         take = functools.partial(self.sweep, sweep, ports=chosen, cancel=cancel)
         return series(take, count, every, patience, cancel)
 
-    def _signed(self, raw: Network) -> Network:
+    def _marked_if_simulated(self, raw: Network) -> Network:
         if not (self.simulator and raw.acquisition):
             return raw
         acquisition = replace(raw.acquisition, instrument=str(self.identity), simulated=True)
@@ -191,7 +250,7 @@ class _MeasuringBench:
 
 
 def progress_shares(progress: OnProgress | None, count: int) -> Iterator[OnProgress | None]:
-    """For each of ``count`` sweeps, a callback that reports it as its part of the whole."""
+    """Yield a callback for each of `count` sweeps that reports the overall progress."""
     for index in range(count):
         yield progress and (
             lambda part, done=index: progress(

@@ -15,7 +15,7 @@ _CONSOLE_ENDINGS = (2, 5, 6)
 
 @contextlib.contextmanager
 def stopping_with(stop: Callable[[int, Any], object], *, ctrl_c: bool = False) -> Iterator[None]:
-    """Make ``stop`` the handler of `kill`, of a closed terminal, and of Windows' Ctrl-Break.
+    """Make `stop` the handler of `kill`, of a closed terminal, and of Windows' Ctrl-Break.
 
     A closed Windows console sends no signal, so there the instruments are closed directly.
     """
@@ -45,9 +45,9 @@ def _hang_up_handler(stop: Callable[[int, Any], object]) -> Callable[[int, Any],
     terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
 
     def hang_up(number: int, frame: Any) -> None:
-        # The shell and the system each send one, and the second must not interrupt the restoring.
+        # The shell and the system each send SIGHUP. The second must not interrupt the restore.
         signal.signal(number, signal.SIG_IGN)
-        # Writing to a terminal that has gone is an error.
+        # Writing to a closed terminal raises an error.
         with Path(os.devnull).open("wb") as nowhere:
             for descriptor in terminals:
                 os.dup2(nowhere.fileno(), descriptor)

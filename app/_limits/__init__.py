@@ -1,4 +1,4 @@
-"""A set of limit lines, which scripts, the commands and the window all judge sweeps by."""
+"""The limit test that scripts, the commands and the window all use."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -22,7 +22,17 @@ __all__ = ["FigureLimit", "Limit", "LimitReport", "LimitResult", "Limits"]
 
 @dataclass(frozen=True, init=False)
 class Limits:
-    """One or more limits, all of which a sweep must meet."""
+    """A set of limits. A sweep passes only if it meets all of them.
+
+    You can iterate over the limits and count them with `len`.
+
+    Args:
+        limits: One or more `Limit` or `FigureLimit` objects.
+        name: A name for the set.
+
+    Raises:
+        InputError: `limits` is empty or contains something else.
+    """
 
     limits: tuple[Limit | FigureLimit, ...]
     name: str
@@ -36,12 +46,20 @@ class Limits:
 
     @classmethod
     def load(cls, path: PathLike) -> "Limits":
-        """Read a TOML file of limits."""
+        """Read limits from a TOML file.
+
+        Raises:
+            FileError: The file cannot be read, or a limit in it is not valid.
+        """
         name, limits = read_limits(path)
         return cls(limits, name=name)
 
     def save(self, path: PathLike) -> None:
-        """Write a TOML file, atomically."""
+        """Write the limits to a TOML file. An existing file is replaced atomically.
+
+        Raises:
+            FileError: The file cannot be written.
+        """
         write_limits(path, self.name, self.limits)
 
     def check(
@@ -52,17 +70,22 @@ class Limits:
         accept_findings: bool = False,
         uncertainty: "TraceUncertainty | None" = None,
     ) -> LimitReport:
-        """Judge the measured points. A limit that the sweep cannot settle does not pass.
+        """Test the measured points of a network, and return a `LimitReport`.
+
+        A limit that cannot be checked, for example because the sweep does not cover its range, does
+        not pass.
 
         Args:
-            interval: makes the uncertainty a guard band. Called with a parameter and a quantity
-                ("dB", "magnitude", "VSWR", "phase" or "group delay"), it returns the lowest and
-                the highest credible value at each of the network's points. All of that span must
-                meet the limit. For phase it lies around the measured angle, without wrapping.
-            accept_findings: judge a trace although its calibration shows a mistake, and judge the
-                frequency ranges that its caveats mark as spoiled.
-            uncertainty: that of the network. With ``interval``, it is the guard band of the
-                limits on figures.
+            network: The S-parameters to test.
+            interval: A function that gives the guard band. It is called with a parameter and a
+                quantity (`"dB"`, `"magnitude"`, `"VSWR"`, `"phase"` or `"group delay"`). It returns
+                two arrays: the lower and upper end of the uncertainty interval at each point. The
+                whole interval must meet the limit. For phase, the interval must lie around the
+                measured angle, without wrapping.
+            accept_findings: Test the trace even if the checks found a mistake in its calibration.
+                Also test the frequency ranges that its caveats mark as spoiled.
+            uncertainty: The uncertainty of the network. If `interval` is given too, it is used as
+                the guard band of each `FigureLimit`.
         """
         judge_figure = figure_judge(network, uncertainty, interval is not None, accept_findings)
         results = tuple(

@@ -1,4 +1,4 @@
-"""Judging a sweep against limit lines."""
+"""Testing a sweep against limit lines."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -19,7 +19,8 @@ from .verdict import BLOCKING, HEADLINES, LimitVerdict
 Interval = Callable[[str, str], tuple[ArrayLike, ArrayLike]]
 ResultVerdict = Literal["pass", "fail", "uncertain", "unchecked"]
 
-# A gap is a step this many times its neighbours, which also takes a tenth of the limit's range.
+# A frequency step is a gap if it is this many times larger than its neighbours, and also covers
+# more than a tenth of the limit's range.
 _GAP = 10
 # The margins that equal a relative change of 1 in the S-parameter: a neper and a radian.
 _NATURAL_SIZES = {"dB": 20 / math.log(10), "°": math.degrees(1)}
@@ -27,14 +28,20 @@ _NATURAL_SIZES = {"dB": 20 / math.log(10), "°": math.degrees(1)}
 
 @dataclass(frozen=True)
 class LimitResult:
-    """How a sweep fared against one limit, at the point where it did worst.
+    """The result of one limit, at the point with the worst margin.
 
     Attributes:
-        verdict: ``"uncertain"`` if only the uncertainty crosses the line, and ``"unchecked"`` if
-            the sweep cannot tell, for the reason in ``problem``. Neither passes.
-        margin: the room left to the line, in the limit's unit; negative beyond it.
-        frequency, value, bound: where that is, and the trace and the line there.
-        despite_finding: it was judged where a caveat marks the trace as spoiled, by request.
+        limit: The limit that was tested.
+        verdict: `"pass"`, `"fail"`, `"uncertain"` (the trace meets the limit, but its uncertainty
+            interval does not) or `"unchecked"` (the limit could not be checked).
+        margin: The distance to the limit line, in the limit's unit. It is negative if the line is
+            crossed.
+        frequency: The frequency of the worst point, in hertz. It is `None` for a `FigureLimit`.
+        value: The value of the trace or figure at that point.
+        bound: The value of the limit line at that point.
+        problem: The reason why the limit could not be checked completely, or an empty string.
+        despite_finding: True if `accept_findings` caused points to be tested that a caveat marks as
+            spoiled.
     """
 
     limit: Limit | FigureLimit
@@ -48,11 +55,14 @@ class LimitResult:
 
     @property
     def passed(self) -> bool:
-        """True only for the verdict ``"pass"``."""
+        """True only for the verdict `"pass"`."""
         return self.verdict == "pass"
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON, which has no infinity: an infinite VSWR and its margin are ``None``."""
+        """Return the result as a dict for JSON.
+
+        JSON has no infinity, so an infinite VSWR and its margin are `None`.
+        """
         numbers = {name: getattr(self, name) for name in ("margin", "frequency", "value", "bound")}
         return {
             "limit": str(self.limit),
@@ -72,9 +82,13 @@ class LimitResult:
 
 @dataclass(frozen=True)
 class LimitReport:
-    """The result of each limit, in order, with the caveats of the network that was judged.
+    """The results of a limit test. In an `if`, the report is true if every limit passed.
 
-    ``raw`` is true where that network is known to be uncorrected.
+    Attributes:
+        results: The result of each limit, in the order of the limits.
+        guard_band: Whether the uncertainty was used as a guard band.
+        caveats: The caveats of the network that was tested.
+        raw: Whether that network is known to be uncorrected.
     """
 
     results: tuple[LimitResult, ...]
@@ -89,15 +103,21 @@ class LimitReport:
 
     @property
     def worst(self) -> LimitResult:
-        """The result furthest beyond its line, else one left unchecked, else the nearest to it.
+        """The worst result.
 
-        Margins in different units are compared as relative changes: 1 dB, 6.6° or 12 % of a bound.
+        The order from worst to best is fail, unchecked, uncertain and pass. Among results with the
+        same verdict, the smallest margin is the worst. Margins in different units are compared as
+        relative changes: 1 dB counts the same as 6.6°, or as 12 % of a bound.
         """
         return min(self.results, key=_severity)
 
     @property
     def verdict(self) -> LimitVerdict:
-        """All the results as one fixed word for programs, such as ``"pass-despite-finding"``."""
+        """The overall verdict, as a fixed word for programs.
+
+        It is `"pass"`, `"pass-despite-finding"`, `"fail"`, `"uncertain"`, `"unchecked"`, or
+        `"finding"` if a problem with the calibration prevents a pass.
+        """
         if self.passed:
             despite = any(result.despite_finding for result in self.results)
             return "pass-despite-finding" if despite or shows_mistake(self.caveats) else "pass"
@@ -107,11 +127,14 @@ class LimitReport:
 
     @property
     def headline(self) -> str:
-        """The verdict as the window, the plots, the report and the terminal all word it."""
+        """The overall verdict as text for users, such as `PASS` or `FAIL: not checked`.
+
+        For uncorrected data it ends with `(raw)`.
+        """
         return HEADLINES[self.verdict] + (" (raw)" if self.raw else "")
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON."""
+        """Return the report as a dict for JSON."""
         return {
             "passed": self.passed,
             "verdict": self.verdict,
@@ -147,19 +170,19 @@ def details_of(result: LimitResult) -> str:
 
 
 def in_one_line(report: LimitReport) -> str:
-    """The headline, and the limit that did worst."""
+    """The headline and the worst limit."""
     return f"{report.headline}  {report.worst.limit} ({details_of(report.worst)})"
 
 
 def tone_of(report: LimitReport) -> Literal["good", "warning", "bad"]:
-    """The colour of a headline. A pass is good only on soundly corrected data."""
+    """The colour of a headline. A pass on raw data, or despite a finding, is a warning."""
     if not report.passed:
         return "bad"
     return "good" if report.verdict == "pass" and not report.raw else "warning"
 
 
 def shows_mistake(caveats: Iterable[str]) -> bool:
-    """Whether any keeps limits from passing, whatever their frequencies."""
+    """Whether one of the caveats prevents limits from passing at all frequencies."""
     return any(isinstance(c, Caveat) and c.kind in BLOCKING and not c.ranges for c in caveats)
 
 
@@ -202,9 +225,9 @@ def judge(
     lower, upper = limit.bounds(f)
     if limit.quantity == "phase":
         trace += 360 * np.round(((lower + upper) / 2 - trace[1]) / 360)
-    room = _room(limit, trace[0], trace[2], lower, upper)
+    room = _margins(limit, trace[0], trace[2], lower, upper)
     side, point = np.unravel_index(room.argmin(), room.shape)
-    if (_room(limit, trace[1], trace[1], lower, upper) < 0).any():
+    if (_margins(limit, trace[1], trace[1], lower, upper) < 0).any():
         verdict = "fail"
     else:
         verdict = "unchecked" if problem else "uncertain" if room.min() < 0 else "pass"
@@ -248,7 +271,7 @@ def _spread(limit: Limit, values: RealArray, interval: Interval) -> tuple[RealAr
     return candidates.min(axis=0), candidates.max(axis=0)
 
 
-def _room(
+def _margins(
     limit: Limit, lowest: RealArray, highest: RealArray, lower: RealArray, upper: RealArray
 ) -> RealArray:
     """The distance to the lower line and to the upper one, shaped (2, points)."""

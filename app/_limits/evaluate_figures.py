@@ -1,4 +1,4 @@
-"""Judging the figures of analyses."""
+"""Testing the figures of analyses against limits."""
 
 import functools
 import math
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ...analysis import AnalysisResult, TraceUncertainty
     from .._processing.analysis_request import Analysis
 
-# With one of these caveats the figures may be far off, so they pass no limit.
+# With one of these caveats the figures may be very wrong, so they cannot pass a limit.
 _UNTRUSTED = ("wrong-device", "poor-fit", "unresolved")
 
 
@@ -23,7 +23,7 @@ def figure_judge(
     guard_band: bool,
     accept_findings: bool,
 ) -> Callable[[FigureLimit], LimitResult]:
-    """Limits that share an analysis run it once."""
+    """Return a function that tests one limit. Each analysis runs only once."""
 
     @functools.cache
     def run(analysis: "Analysis") -> "AnalysisResult":
@@ -34,7 +34,9 @@ def figure_judge(
     def judge(limit: FigureLimit) -> LimitResult:
         if matched and limit.analysis.definition.before_match:
             # It would design a second network for a trace that is matched already.
-            problem = "this figure is of the device alone; switch the matching network off"
+            problem = (
+                "this figure is for the device without a match; switch the matching network off"
+            )
             return LimitResult(limit, "unchecked", problem=problem)
         try:
             return _judged(limit, run(limit.analysis), guard_band, accept_findings)
@@ -50,7 +52,7 @@ def _judged(
     doubts = [caveat for caveat in result.caveats if caveat.kind in _UNTRUSTED]
     if (figure := result.figures.get(limit.figure)) is None:
         why = doubts or [caveat for caveat in result.caveats if caveat.kind == "unsettled"]
-        problem = why[0] if why else "the analysis does not give this figure here"
+        problem = why[0] if why else ("the analysis does not give this figure for this trace")
         return LimitResult(limit, "unchecked", problem=problem)
     # A figure may depend on any point that was analysed.
     low, high = result.trace.f.min(), result.trace.f.max()

@@ -13,12 +13,17 @@ from .limit import format_value
 
 @dataclass(frozen=True, init=False)
 class FigureLimit:
-    """The least and the most that a figure may be.
+    """A limit on one figure of an analysis, such as the resonant frequency of an antenna.
 
     Args:
-        analysis: a kind such as ``"antenna"``, or an ``Analysis`` with its options.
-        figure: its name in the result, such as ``"resonance"``.
-        min, max: in the figure's unit, or typed like ``"433 MHz"``.
+        analysis: A kind of analysis such as `"antenna"`, or an `Analysis` with its options.
+        figure: The name of the figure in the result, such as `"resonance"`.
+        min: The lowest allowed value, in the figure's unit or as text such as `"433 MHz"`.
+        max: The highest allowed value. Give `min`, `max` or both.
+        name: A name to show in reports.
+
+    Raises:
+        InputError: The analysis or the figure is unknown, or the bounds are not valid.
     """
 
     analysis: Analysis
@@ -51,17 +56,17 @@ class FigureLimit:
 
     @property
     def parameter(self) -> str:
-        """The kind of analysis, where a ``Limit`` has its S-parameter."""
+        """The kind of analysis. It takes the place of the S-parameter of a `Limit` in reports."""
         return self.analysis.kind
 
     @property
     def quantity(self) -> str:
-        """The figure's name."""
+        """The name of the figure. It takes the place of the quantity of a `Limit` in reports."""
         return self.figure
 
     @property
     def unit(self) -> str:
-        """That of the bounds and of a margin."""
+        """The unit of `min`, `max` and the margin."""
         return self.analysis.definition.figures[self.figure].unit
 
     def __str__(self) -> str:
@@ -78,7 +83,7 @@ class FigureLimit:
 
 
 def figure_limit_table(limit: FigureLimit) -> dict[str, Any]:
-    """As files store it, with the analysis's options among its keys."""
+    """The limit as a table for a file. The options of the analysis are keys of the same table."""
     own = {"name": limit.name or None, "analysis": limit.analysis.kind, "figure": limit.figure}
     table = own | {"min": limit.min, "max": limit.max} | limit.analysis.typed()
     return {key: value for key, value in table.items() if value is not None}

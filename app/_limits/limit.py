@@ -1,4 +1,4 @@
-"""One limit line: which quantity it bounds, over which frequencies, and by how much."""
+"""One limit line: its quantity, frequency range and bounds."""
 
 import re
 import warnings
@@ -45,13 +45,24 @@ _LARGEST_VALUE = 1e9
 
 @dataclass(frozen=True, init=False)
 class Limit:
-    """Bounds on one quantity of one S-parameter, such as the VSWR of S11.
+    """A limit line for one quantity of one S-parameter, such as the VSWR of S11.
 
-    Attributes:
-        quantity: dB, return loss, insertion loss, magnitude, VSWR, phase or group delay.
-        start, stop: in hertz, or typed like ``"433.92M"``; ``None`` is the sweep's own end.
-        min, max: one value, or two for a straight line from ``start`` to ``stop``. Phase is in
-            degrees and group delay in seconds, or typed like ``"2.5 ns"``.
+        Limit("S11", "VSWR", "430M", "440M", max=1.5)
+
+    Args:
+        parameter: The S-parameter, such as `"S21"`.
+        quantity: `"dB"`, `"return loss"`, `"insertion loss"`, `"magnitude"`, `"VSWR"`, `"phase"` or
+            `"group delay"`.
+        start: The lowest frequency, in hertz or as text such as `"433.92M"`; by default the start
+            of the sweep.
+        stop: The highest frequency; by default the stop of the sweep.
+        min: The lowest allowed value. Give two values for a straight line from `start` to `stop`.
+            Phase is in degrees. Group delay is in seconds, or text such as `"2.5 ns"`.
+        max: The highest allowed value, in the same form. Give `min`, `max` or both.
+        name: A name to show in reports.
+
+    Raises:
+        InputError: A value is not valid, or the quantity does not apply to the parameter.
     """
 
     parameter: str
@@ -90,16 +101,24 @@ class Limit:
 
     @property
     def unit(self) -> str:
-        """That of the bounds and of a margin; empty for a ratio."""
+        """The unit of `min`, `max` and the margin. It is empty for magnitude and VSWR."""
         return QUANTITIES[self.quantity]
 
     def bounds(self, f: ArrayLike) -> tuple[RealArray, RealArray]:
-        """The lower and the upper line at frequencies within the range; infinite if absent."""
+        """Return the lower and the upper limit line at the frequencies `f`, in hertz.
+
+        The frequencies must be within the limit's range. A missing `min` gives −∞, and a missing
+        `max` gives +∞.
+        """
         f = np.asarray(f, dtype=float)
         return self._line(self.min, -np.inf, f), self._line(self.max, np.inf, f)
 
     def values(self, network: Network) -> RealArray:
-        """The bounded quantity at each of a network's frequencies."""
+        """Return the limit's quantity at each frequency of a network, in the limit's unit.
+
+        Raises:
+            InputError: The parameter was not measured, or the quantity cannot be calculated.
+        """
         s = network.parameter(self.parameter)
         if self.quantity == "group delay":
             return group_delay(network.f, s)
@@ -130,7 +149,7 @@ class Limit:
         if self.start is not None and self.stop is not None and self.start > self.stop:
             raise InputError(
                 f"start ({format_frequency(self.start)}) is above stop "
-                f"({format_frequency(self.stop)}); give each its unit"
+                f"({format_frequency(self.stop)}); check the unit of each"
             )
         if sloped and (self.start is None or self.stop is None or self.start == self.stop):
             raise InputError("a sloped limit needs a start and a higher stop")
@@ -142,7 +161,9 @@ class Limit:
         if (lower > upper).any():
             raise InputError("min is above max, so nothing could pass")
         if self.quantity == "phase" and (upper - lower >= 360).any():
-            raise InputError("phase wraps round, so it needs a min and a max less than 360° apart")
+            raise InputError(
+                "phase repeats every 360°, so it needs a min and a max less than 360° apart"
+            )
 
     def _check_parameter(self) -> None:
         reflection = parsed_name(self.parameter).is_reflection
@@ -152,10 +173,10 @@ class Limit:
             raise InputError(f"{self.parameter} is a reflection and has no insertion loss")
         # A wrong sign makes a limit that every passive device meets.
         if self.quantity == "dB" and reflection and self.min is None:
-            idle = np.min(self.max or 0) > 0
+            always_met = np.min(self.max or 0) > 0
         else:
-            idle = self.quantity in LOSSES and self.max is None and np.max(self.min or 0) < 0
-        if idle:
+            always_met = self.quantity in LOSSES and self.max is None and np.max(self.min or 0) < 0
+        if always_met:
             warnings.warn(
                 f"any passive device meets the limit {self}; check its sign: a loss of 20 dB is "
                 "-20 as dB, and 20 as return loss or insertion loss",
@@ -182,7 +203,7 @@ def _frequency(what: str, value: float | str | None) -> float | None:
         return None
     hertz = parse_frequency(value) if isinstance(value, str) else real_number(what, value)
     if hertz < 0:
-        raise InputError(f"{what} is negative, and a frequency cannot be")
+        raise InputError(f"{what} is negative; a frequency must be 0 Hz or more")
     return hertz
 
 
@@ -190,7 +211,7 @@ def _bound(what: str, bound: TypedBound | None, quantity: str) -> Bound | None:
     if not isinstance(bound, tuple | list):
         return None if bound is None else _value(what, bound, quantity)
     if len(bound) != 2:
-        raise InputError(f"{what} is one value, or two for a slope from start to stop")
+        raise InputError(f"{what} must be one value, or two for a slope from start to stop")
     return _value(what, bound[0], quantity), _value(what, bound[1], quantity)
 
 
@@ -205,5 +226,5 @@ def _value(what: str, value: float | str, quantity: str) -> float:
         raise InputError(f'{what} would be {number:g} seconds; give its unit, as in "2.5 ns"')
     least = {"VSWR": 1, "magnitude": 0}.get(quantity, -_LARGEST_VALUE)
     if not least <= number <= _LARGEST_VALUE:
-        raise InputError(f"{what} is {number:g}, which {quantity} can never be")
+        raise InputError(f"{what} is {number:g}, which is impossible for {quantity}")
     return number

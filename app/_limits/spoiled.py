@@ -10,12 +10,12 @@ from .verdict import BLOCKING
 
 
 def spoiled_points(limit: Limit, network: Network, inside: BoolArray) -> tuple[BoolArray, str]:
-    """Those of the points ``inside`` the limit, and why it is unchecked if there are any."""
+    """The spoiled points among those `inside` the limit, and the reason if there are any."""
     spoiled, kinds = np.zeros_like(inside), []
     for caveat in (caveat for caveat in network.caveats if caveat.ranges):
         marked = within_ranges(caveat.ranges, network.f)
         if limit.quantity == "group delay":
-            # It is worked out from the neighbouring points.
+            # Group delay is calculated from the neighbouring points.
             marked = np.convolve(marked, np.ones(3))[1:-1] > 0
         if (marked & inside).any():
             spoiled |= marked & inside

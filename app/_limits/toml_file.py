@@ -23,10 +23,10 @@ _TABLE_HEADING = re.compile(r"^[ \t]*\[\[?[ \t]*limit[ \t]*\]", re.IGNORECASE | 
 
 
 def read_limits(path: PathLike) -> tuple[str, list[Limit | FigureLimit]]:
-    """The file's name for its limits, and the limits."""
+    """The name of the set of limits, and the limits."""
     content = read_toml(path)
     try:
-        # A newer file is named as such before its new keys are called unknown.
+        # Check the version first, so that a newer file is not reported as having unknown keys.
         _check_version(next((v for key, v in content.items() if key.lower() == "version"), VERSION))
         content = _known(content, _FILE_KEYS)
     except InputError as error:
@@ -34,7 +34,7 @@ def read_limits(path: PathLike) -> tuple[str, list[Limit | FigureLimit]]:
     tables = content.get("limit", [])
     tables = tables if isinstance(tables, list) else [tables]
     if not tables:
-        raise FileError(path, "holds no limit; start each with the line [[limit]]")
+        raise FileError(path, "contains no limit; start each limit with the line [[limit]]")
     limits = []
     for index, table in enumerate(tables):
         try:
@@ -53,7 +53,7 @@ def write_limits(path: PathLike, name: str, limits: Collection[Limit | FigureLim
 
 def _check_version(version: object) -> None:
     if isinstance(version, int | float) and version > VERSION:
-        raise InputError(f"is of version {version}, from a newer vnabench; update vnabench")
+        raise InputError(f"has version {version}, from a newer vnabench; update vnabench")
     if version not in (1, 2, "1", "2"):
         raise InputError(f"version must be 1 or 2, not {version!r}")
 
@@ -105,7 +105,7 @@ def _table(limit: Limit | FigureLimit) -> dict[str, object]:
 
 
 def _readable(value: float | tuple[float, float], unit: str) -> object:
-    """``"433.92 MHz"``, unless only the bare number reads back exactly."""
+    """`"433.92 MHz"`, unless only the bare number reads back exactly."""
     if isinstance(value, tuple):
         return [_readable(end, unit) for end in value]
     text = format_quantity(value, unit, 12)

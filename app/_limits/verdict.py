@@ -1,4 +1,4 @@
-"""What all the limits together say of a sweep: one value, with one wording everywhere."""
+"""The overall verdict of a limit test, and the text that is shown for it everywhere."""
 
 from typing import Literal
 

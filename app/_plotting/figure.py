@@ -1,4 +1,4 @@
-"""Plots as PNG, SVG or PDF, made without a display. Each says how far its data can be trusted."""
+"""Plots as PNG, SVG or PDF, made without a display. Each shows the caveats of its data."""
 
 import io
 import math
@@ -38,13 +38,13 @@ _CHARACTERS_PER_LINE = 160
 
 
 def save_figure(path: PathLike, traces: Sequence[Trace], **options: Any) -> None:
-    """Write ``build_figure``'s picture atomically, in the format that the name ends in."""
+    """Write `build_figure`'s picture atomically, in the format that the name ends in."""
     kind = figure_format(path)
     write_atomically(path, _rendered(build_figure(traces, **options), kind))
 
 
 def figure_svg(traces: Sequence[Trace], **options: Any) -> str:
-    """What ``save_figure`` draws, as an ``<svg>`` element for a web page."""
+    """What `save_figure` draws, as an `<svg>` element for a web page."""
     text = _rendered(build_figure(traces, **options), "svg").decode()
     return text[text.index("<svg") :]
 
@@ -78,7 +78,7 @@ def figure_format(path: PathLike) -> str:
     """The format that a file's name asks for; call it early to refuse a wrong name."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in FIGURE_FORMATS:
-        raise FileError(path, "is not a picture's name; end it in .png, .svg or .pdf")
+        raise FileError(path, "is not the name of an image file; end it in .png, .svg or .pdf")
     return kind
 
 
@@ -93,7 +93,7 @@ def build_figure(
     """The traces as a matplotlib figure, with the limits and the verdict of the first.
 
     Args:
-        views: keys of ``VIEWS``; by default Smith and dB, and whatever the limits are drawn on.
+        views: keys of `VIEWS`; by default Smith and dB, and whatever the limits are drawn on.
         markers: a plain frequency in hertz is read on every parameter shown.
     """
     if not traces:
@@ -152,7 +152,7 @@ def _plots(
             parameters = tuple(filter(is_reflection, parameters)) or parameters
         if not parameters:
             held = ", ".join(measured_parameters(traces))
-            raise InputError(f"the {view} view has nothing to show; the data holds only {held}")
+            raise InputError(f"the {view} view has nothing to show; the data contains only {held}")
         if isinstance(selection, tuple) and (absent := sorted({*selection} - {*parameters})):
             able = ", ".join(selected(view, "all", traces))
             raise InputError(f"the {view} view cannot show {absent[0]}; it can show {able}")
@@ -163,7 +163,7 @@ def _plots(
 def _worth_showing(
     view: str, selection: Selection, traces: Sequence[Trace], kept: Sequence[str]
 ) -> tuple[str, ...]:
-    """The leading parameters, and those ``kept``. An analysis may be of any of them."""
+    """The leading parameters and those in `kept`. With an analysis, all parameters."""
     names = selected(view, selection, traces)
     if traces[0].analysis:
         return names
@@ -208,12 +208,16 @@ def _statements(traces: Sequence[Trace], notes: Sequence[str]) -> list[Note]:
     lines = []
     for trace in traces:
         words = [trace.state]
-        words += ["STALE"] * trace.stale + ["unfinished sweep"] * (trace.planned is not None)
-        words += ["bands, ellipses and ± show 95 % uncertainty"] * (trace.uncertainty is not None)
-        sound = trace.network.corrected and not trace.stale
+        if trace.stale:
+            words.append("STALE")
+        if trace.planned is not None:
+            words.append("unfinished sweep")
+        if trace.uncertainty is not None:
+            words.append("bands, ellipses and ± show 95 % uncertainty")
+        trusted = trace.network.corrected and not trace.stale
         name = f"{trace.label}: " if trace.label not in ("", trace.state) else ""
         if words != [trace.label] or len(traces) == 1:
-            lines.append((name + "; ".join(words), LIGHT.muted if sound else LIGHT.warning))
+            lines.append((name + "; ".join(words), LIGHT.muted if trusted else LIGHT.warning))
         lines += [(f"⚠ {name}{caveat}", LIGHT.warning) for caveat in trace.network.caveats]
     return lines + [(f"⚠ {note}", LIGHT.warning) for note in dict.fromkeys(notes)]
 
@@ -268,7 +272,7 @@ def _finish(
 def _rendered(figure: "Figure", kind: str) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
-        # A letter that the font lacks is drawn as a box, which says as much.
+        # A missing character is drawn as a box, so the warning adds nothing.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(stream, format=kind, dpi=figure.dpi)
     return stream.getvalue()

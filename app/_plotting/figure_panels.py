@@ -41,7 +41,7 @@ class Panels:
         traces: Sequence[Trace],
         title: str = "",
     ) -> list[str]:
-        """Draw a view, and return what the figure must say about it."""
+        """Draw a view, and return its notes for the figure."""
         title = title or VIEWS[view].title
         if VIEWS[view].against == "time":
             settings = self.time or TimeSettings()
@@ -101,7 +101,7 @@ class Panels:
         colour = LIGHT.curve(slot)
         style = (":" if LIGHT.repeats(slot) else "-", "--", "-.")[curve.part]
         low, high = axes.get_ylim()
-        # An infinite value leaves by the edge, so that it cannot pass for a gap in the data.
+        # Draw an infinite value beyond the edge, so that it does not look like a gap in the data.
         far = low - _FAR * (high - low), high + _FAR * (high - low)
         dot = "o" if np.ptp(curve.x) < 1e-9 and np.ptp(curve.y.clip(*far)) < 1e-9 else ""
         axes.plot(curve.x, curve.y.clip(*far), style + dot, color=colour, lw=1.5, gid="curve")
@@ -136,7 +136,7 @@ class Panels:
 
 
 def _annotate(axes: "Axes", overlay: Overlay) -> None:
-    """What an analysis has found, within the scales that the data has set."""
+    """Draw the results of an analysis without changing the axis ranges."""
     ink, limits = LIGHT.curve(2), (axes.get_xlim(), axes.get_ylim())
     words = {"color": ink, "fontsize": 7.5, "xytext": (5, -10), "textcoords": "offset points"}
     for _, start, stop in overlay.spans:

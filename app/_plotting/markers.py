@@ -24,20 +24,20 @@ BAND_KINDS: dict[BandKind, str] = {
     "VSWR 2": "VSWR below 2",
     "VSWR 3": "VSWR below 3",
 }
-# A peak must stand this far above the valleys on both sides, so that noise is none.
+# A peak must be this far above the valleys on both sides, so that noise gives no peaks.
 _PROMINENCE_DB = 1.0
 _COST_OF_TRAVEL = 0.05
 
 
 @dataclass(frozen=True)
 class Marker:
-    """A numbered frequency, the same on every plot.
+    """A numbered marker. It is at the same frequency on every plot.
 
     Attributes:
-        parameter: the one that it reads and searches.
-        tracking: the search to repeat at every sweep.
-        reference: the number of the marker that it is also read against, as a difference.
-        band: the bandwidth to measure around it.
+        parameter: The S-parameter that it reads and searches.
+        tracking: The search to repeat at every sweep.
+        reference: The number of the reference marker, for a delta readout.
+        band: The bandwidth to measure around it.
     """
 
     number: int
@@ -51,7 +51,7 @@ class Marker:
     def __post_init__(self) -> None:
         parsed_name(self.parameter)
         if real_number("a marker's frequency", self.frequency) < 0 or self.number < 1:
-            raise InputError("a marker needs a number from 1 up and a frequency from 0 Hz up")
+            raise InputError("a marker needs a number of 1 or more and a frequency of 0 Hz or more")
 
     @property
     def name(self) -> str:
@@ -60,7 +60,10 @@ class Marker:
 
 @dataclass(frozen=True)
 class Band:
-    """Where a trace crosses ``level_db`` on either side of a marker, between measured points."""
+    """The band around a marker: `low` and `high` in hertz, where the trace crosses `level_db`.
+
+    The edges are interpolated between measured points.
+    """
 
     kind: BandKind
     low: float
@@ -69,6 +72,7 @@ class Band:
 
     @property
     def width(self) -> float:
+        """The bandwidth in hertz."""
         return self.high - self.low
 
     @property
@@ -78,14 +82,24 @@ class Band:
 
     @property
     def q(self) -> float | None:
-        """The loaded Q, which only a half-power bandwidth gives."""
+        """The loaded Q for a half-power bandwidth, and otherwise `None`."""
         half_power = self.kind in ("3 dB", "notch") and self.width > 0
         return (self.low * self.high) ** 0.5 / self.width if half_power else None
 
 
 @dataclass(frozen=True)
 class Resonance:
-    """The best match, between measured points. ``band`` is where the VSWR stays below 2."""
+    """The point of best match of a reflection, interpolated between measured points.
+
+    Attributes:
+        frequency: The resonant frequency in hertz.
+        gamma: The reflection coefficient at that frequency.
+        impedance: The impedance in ohms.
+        db: The magnitude of the reflection in dB.
+        vswr: The VSWR.
+        band: The band in which the VSWR is below 2, with `low`, `high` and `width` in hertz. It is
+            `None` if the sweep does not show such a band.
+    """
 
     frequency: float
     gamma: complex
@@ -97,19 +111,24 @@ class Resonance:
 
 @dataclass(frozen=True)
 class Peak:
-    """A peak or a dip of a magnitude: its frequency in hertz, and its level."""
+    """A peak or a dip that `find_peaks` found.
+
+    Attributes:
+        frequency: The frequency in hertz.
+        db: The magnitude in dB.
+    """
 
     frequency: float
     db: float
 
 
 def search(trace: Trace, parameter: str, kind: Search, start: float = 0.0) -> float:
-    """The frequency of an extreme of the magnitude, or of the next one from ``start``."""
+    """The frequency of an extreme of the magnitude, or of the next one from `start`."""
     level = decibels(trace.values(parameter))
     if kind in ("minimum", "maximum"):
         return float(trace.f[level.argmin() if kind == "minimum" else level.argmax()])
     shape, side = kind.split()
-    found = trace.f[_standing_out(level if shape == "peak" else -level)]
+    found = trace.f[_peak_indices(level if shape == "peak" else -level)]
     here = trace.nearest(start)
     start = start if here is None else float(trace.f[here])
     beyond = found[found > start] if side == "right" else found[found < start][::-1]
@@ -119,19 +138,31 @@ def search(trace: Trace, parameter: str, kind: Search, start: float = 0.0) -> fl
 
 
 def find_peaks(network: Network, parameter: str = "S21", *, dips: bool = False) -> list[Peak]:
-    """The peaks of a magnitude, the highest first; or its ``dips``, the deepest first.
+    """Find the peaks or dips in the magnitude of one S-parameter.
 
-    Each stands at least 1 dB out of its surroundings, and is at a measured point.
+    A peak must be at least 1 dB above the valleys on both sides. Each result is at a measured
+    point; there is no interpolation.
+
+    Args:
+        network: The measurement.
+        parameter: The S-parameter to search.
+        dips: Find dips instead of peaks.
+
+    Returns:
+        The peaks, highest first, or the dips, deepest first.
+
+    Raises:
+        InputError: The parameter was not measured.
     """
     trace = Trace("", network)
     level = decibels(trace.values(parameter))
     peaks = [
-        Peak(float(trace.f[i]), float(level[i])) for i in _standing_out(-level if dips else level)
+        Peak(float(trace.f[i]), float(level[i])) for i in _peak_indices(-level if dips else level)
     ]
     return sorted(peaks, key=lambda peak: peak.db, reverse=not dips)
 
 
-def _standing_out(level: RealArray) -> np.ndarray:
+def _peak_indices(level: RealArray) -> np.ndarray:
     from scipy import signal
 
     return signal.find_peaks(level, prominence=_PROMINENCE_DB)[0]
@@ -145,9 +176,9 @@ def stepped(trace: Trace, frequency: float, steps: int) -> float:
 
 
 def closest_on_plane(trace: Trace, parameter: str, place: complex, near: float | None) -> float:
-    """The frequency whose value is closest to ``place``.
+    """The frequency whose value is closest to `place`.
 
-    Where a trace passes there several times, as a cable's does, the turn ``near`` a frequency wins.
+    If the trace passes there several times, as for a cable, prefer the pass closest to `near`.
     """
     s = trace.values(parameter)
     cost = np.abs(s - place)
@@ -162,7 +193,9 @@ def closest_on_plane(trace: Trace, parameter: str, place: complex, near: float |
 
 
 def find_band(trace: Trace, parameter: str, frequency: float, kind: BandKind) -> Band:
-    """The band around ``frequency``. For a reflection, 3 dB and 6 dB are of the power taken in."""
+    """The band around `frequency`. For a reflection, 3 dB and 6 dB refer to the absorbed
+    power.
+    """
     here = trace.nearest(frequency)
     if here is None:
         raise InputError("the marker is outside the sweep")
@@ -185,7 +218,15 @@ def find_band(trace: Trace, parameter: str, frequency: float, kind: BandKind) ->
 
 
 def find_resonance(network: Network, parameter: str = "S11") -> Resonance | None:
-    """The deepest dip of a reflection; ``None`` if it has none within the sweep."""
+    """Find the deepest dip in a reflection, such as the resonance of an antenna.
+
+    Returns:
+        The `Resonance`, or `None` if the magnitude does not rise by at least 1 dB on both sides of
+            its minimum.
+
+    Raises:
+        InputError: The parameter was not measured.
+    """
     trace = Trace("", network)
     f, first = np.unique(trace.f, return_index=True)
     s = trace.values(parameter)[first]
@@ -221,7 +262,7 @@ def _band_level(size: float, kind: BandKind, reflection: bool) -> tuple[float, b
     if not reflection:
         return size * share**0.5, False
     if size >= 1:
-        raise InputError("no power is taken in at the marker")
+        raise InputError("no power is absorbed at the marker")
     return (1 - share * (1 - size**2)) ** 0.5, True
 
 

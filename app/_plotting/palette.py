@@ -1,4 +1,4 @@
-"""The colours of both themes, and which curve wears which."""
+"""The colours of both themes, and the colour of each curve."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ LINE_WIDTH = 1.7
 
 @dataclass(frozen=True, kw_only=True)
 class Palette:
-    """Colours as ``#rrggbb``. ``curves`` follow Okabe and Ito's set for colour-blind readers."""
+    """Colours as `#rrggbb`. `curves` follow Okabe and Ito's set for colour-blind readers."""
 
     name: str
     window: str
@@ -35,7 +35,7 @@ class Palette:
         return self.curves[slot % len(self.curves)]
 
     def repeats(self, slot: int) -> bool:
-        """Whether the colours have run out, so that this curve must be told apart by dots."""
+        """Whether this slot reuses a colour, so that its curve must be dotted."""
         return slot >= len(self.curves)
 
 
@@ -79,7 +79,7 @@ PALETTES = {palette.name: palette for palette in (LIGHT, DARK)}
 
 _USUAL_SLOTS = {"S11": 0, "S21": 1, "S12": 2, "S22": 3}
 _USUAL_SLOTS |= {"Sdd11": 0, "Sdd21": 1, "Sdd12": 2, "Sdd22": 3}
-# Overlays start with the colours that the first trace will not want when it gains a port.
+# Overlays first use the colours that the first trace will not need if it gains a port.
 _OVERLAY_SLOTS = (4, 5, 6, 2, 3, 1, 0)
 
 
@@ -88,7 +88,7 @@ def with_colours(
 ) -> dict[str, int]:
     """A trace's slots of the palette, with a free one for each parameter that had none.
 
-    With ``usual``, S11 to S22 get their usual colours where those are free.
+    With `usual`, S11 to S22 get their usual colours where those are free.
     """
     slots = dict(own)
     for name in parameters:
@@ -101,7 +101,7 @@ def with_colours(
 
 
 def of_the_same_kind(slots: Mapping[str, int], parameter: str) -> dict[str, int]:
-    """The slots of single-ended names, or of mixed-mode ones, whichever ``parameter`` is."""
+    """The slots of single-ended names, or of mixed-mode ones, whichever `parameter` is."""
     return {name: n for name, n in slots.items() if name[1:2].isalpha() == parameter[1].isalpha()}
 
 

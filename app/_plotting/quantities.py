@@ -10,7 +10,7 @@ from ...network._internal import entry_of
 from ...network._support.arrays import ComplexArray, RealArray
 from .traces import Trace
 
-# The ellipse that holds 95 % in the plane is this much larger than one that does along a line.
+# The ratio of the 95 % coverage factors in one dimension and in two.
 _PLANE_TO_LINE = 1.959964 / 2.447747
 _RIM = np.exp(2j * np.pi * np.arange(16) / 16)
 
@@ -22,7 +22,7 @@ class DerivedQuantity:
     Attributes:
         connection: how Z follows from the S-parameter.
         pole: the value of the S-parameter at which the quantity has no bound.
-        at_edge: what it tends to where it stops applying, as a series C does when X turns positive.
+        at_edge: its limit at the edge of the valid range, such as X = 0 for a series C.
     """
 
     of: Callable[[ComplexArray, RealArray], RealArray]

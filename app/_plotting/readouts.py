@@ -1,4 +1,4 @@
-"""What a marker reads, in words."""
+"""The text of marker readouts."""
 
 import functools
 import math
@@ -17,13 +17,13 @@ _UNKNOWN = "unknown"
 _HIGHEST_VSWR = 1000
 _HIGHEST_OHMS = 1e9
 _FLOOR_DB = float(decibels(0))
-# A reactance this small beside the impedance is lost in noise, and would read as farads.
+# A reactance below this fraction of |Z| is only noise, and would be shown as farads.
 _NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Readout:
-    """One marker on one trace. What does not apply is empty; ``±`` is the 95 % interval."""
+    """One marker on one trace. What does not apply is empty; `±` is the 95 % interval."""
 
     marker: str
     parameter: str
@@ -60,7 +60,7 @@ MARKER_COLUMNS = _READOUT_COLUMNS | {
 
 
 def read_marker(trace: Trace, marker: Marker, others: Sequence[Marker] = ()) -> Readout:
-    """Read the measured point nearest to the marker; ``others`` hold its reference."""
+    """Read the measured point nearest to the marker; `others` hold its reference."""
     name = marker.parameter
     blank = Readout(
         marker=marker.name, parameter=name, frequency=format_frequency(marker.frequency)
@@ -93,7 +93,7 @@ def read_marker(trace: Trace, marker: Marker, others: Sequence[Marker] = ()) -> 
     z, ratio = complex(impedance(s, trace.z0(name))), float(vswr(s))
     resistance, reactance = ends("resistance"), ends("reactance")
     if resistance and math.isinf(resistance[1]):
-        # It may be an open, and then only the least magnitude is known.
+        # It may be an open, so only the lower bound of |Z| is known.
         ohms = format_measure(abs(z), ends("impedance"), "Ω")
     else:
         ohms = format_impedance(z, resistance, reactance)
@@ -121,7 +121,7 @@ def read_column(trace: Trace, marker: Marker, view: str) -> str:
             continue
         band = part.interval(trace, name)
         ends = band and (float(band[0][index]), float(band[1][index]))
-        # An L or a C whose reactance may be 0 could as well be the other.
+        # If the reactance may be 0, it is unknown whether this is an L or a C.
         if chosen.unit in ("H", "F") and ends and not 0 < ends[0] <= ends[1] < math.inf:
             continue
         if not math.isnan(value := float(values[index])):
@@ -132,7 +132,7 @@ def read_column(trace: Trace, marker: Marker, view: str) -> str:
 def read_markers(
     traces: Sequence[Trace], markers: Sequence[Marker]
 ) -> list[tuple[Marker, Trace, Readout]]:
-    """Each marker on each trace that has its parameter, or else on the first, to say so."""
+    """Each marker on each trace that has its parameter. If none has, the first trace is used."""
     return [
         (marker, trace, read_marker(trace, marker, markers))
         for marker in markers
@@ -150,9 +150,9 @@ def read_frequencies(trace: Trace, frequencies: Sequence[float]) -> list[Readout
 
 
 def format_uncertain(value: float, ends: tuple[float, float] | None, decimals: int) -> str:
-    """``−29.4 ± 0.9``, or ``−41.0 +3.1/−4.9`` where the interval is lopsided.
+    """`−29.4 ± 0.9`, or `−41.0 +3.1/−4.9` if the interval is asymmetric.
 
-    An interval with one end reads ``more than 106``, and one with none ``unknown``.
+    An interval with one end reads `more than 106`, and one with none `unknown`.
     """
     if ends is None or math.isnan(ends[0]) or math.isnan(ends[1]):
         return _fixed(value, decimals)
@@ -173,7 +173,7 @@ def format_uncertain(value: float, ends: tuple[float, float] | None, decimals: i
 
 
 def format_measure(value: float, ends: tuple[float, float] | None, unit: str) -> str:
-    """A value and its interval with one SI prefix: ``47.3 ± 0.4 nH``."""
+    """A value and its interval with one SI prefix: `47.3 ± 0.4 nH`."""
     bounded = ends is None or all(map(math.isfinite, ends))
     shown = [abs(x) for x in ((value,) if bounded else ends or ()) if math.isfinite(x)]
     size, suffix = common_prefix(shown[0] if shown else 1, unit)
@@ -190,7 +190,7 @@ def format_impedance(
     resistance: tuple[float, float] | None = None,
     reactance: tuple[float, float] | None = None,
 ) -> str:
-    """``48.7 + j3.1 Ω``; with intervals, ``±`` is the wider of the two."""
+    """`48.7 + j3.1 Ω`; with intervals, `±` is the wider of the two."""
     if not abs(z) < _HIGHEST_OHMS:
         return "∞ Ω"
     size, unit = (1e6, "MΩ") if abs(z) >= 1e6 else (1e3, "kΩ") if abs(z) >= 1e3 else (1, "Ω")
@@ -237,7 +237,7 @@ def _format_db(value: float, ends: tuple[float, float] | None = None) -> str:
 
 
 def _unfloored(db: float) -> float:
-    """Arrays hold a floor for a magnitude of 0, which must not be read as a figure."""
+    """Arrays store a magnitude of 0 as a floor in dB. Show it as −∞, not as a number."""
     return -math.inf if db <= _FLOOR_DB else db
 
 
@@ -251,7 +251,7 @@ def _difference(trace: Trace, parameter: str, index: int, reference: Marker) -> 
         return f"Δ{reference.name}: no reading"
     here, base = trace.values(parameter)[index], trace.values(reference.parameter)[there]
     hertz = float(trace.f[index] - trace.f[there])
-    words = f"Δ{reference.name}: {'+' * (hertz >= 0)}{format_frequency(hertz)}"
+    words = f"Δ{reference.name}: {'+' if hertz >= 0 else ''}{format_frequency(hertz)}"
     if here and base:
         words += f", {decibels(here) - decibels(base):+z.2f} dB"
         words += f", {phase(here * base.conjugate()):+z.1f}°"

@@ -1,4 +1,4 @@
-"""Round ticks, their labels, and a scale that holds still from sweep to sweep."""
+"""Round ticks, their labels, and a scale that stays stable from sweep to sweep."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -30,11 +30,11 @@ class Scaling(NamedTuple):
     """How a view chooses its vertical range.
 
     Attributes:
-        fixed: the range, whatever the data.
-        floor: the least value that the quantity can have, where the axis starts.
-        ceiling: from the lowest value, the highest that is still worth showing.
-        outlier_percent: poles and noise would flatten all else, so this share may leave the plot.
-            A peak that the sweep resolves stays in it.
+        fixed: A range that does not depend on the data.
+        floor: The lowest possible value of the quantity. The axis starts there.
+        ceiling: A function of the lowest value that gives the highest value worth showing.
+        outlier_percent: The percentage of points that may be off the plot, so that poles and noise
+            do not flatten the trace. A peak that the sweep resolves stays on the plot.
     """
 
     fixed: Range | None = None
@@ -44,7 +44,7 @@ class Scaling(NamedTuple):
 
 
 def round_step(least: float, unit: str = "") -> float:
-    """The smallest round number that is at least ``least``."""
+    """The smallest round number that is at least `least`."""
     if unit == "°" and 10 < least <= 360:
         return next(step for step in (15, 30, 45, 90, 180, 360) if step >= least)
     decade = 10.0 ** math.floor(math.log10(least))
@@ -52,7 +52,7 @@ def round_step(least: float, unit: str = "") -> float:
 
 
 def ticks(span: Range, most: float, unit: str, *, log: bool = False) -> list[tuple[float, str]]:
-    """About ``most`` round values with their labels; a bare grid line has an empty one."""
+    """About `most` round values with their labels; a bare grid line has an empty one."""
     low, high = span
     if log and high > 8 * low:
         return _log_ticks(span, most, unit)
@@ -81,7 +81,7 @@ def frequency_span(grids: Iterable[RealArray], *, log: bool = False) -> Range:
 
 
 def is_logarithmic(f: RealArray) -> bool:
-    """Whether a sweep grows by one ratio, over enough of a span for that to show."""
+    """Whether the frequencies are log-spaced, over a span wide enough for a log axis."""
     if len(f) < 4 or f[0] <= 0 or f[-1] < 4 * f[0]:
         return False
     middle = len(f) // 2
@@ -98,7 +98,7 @@ def autoscale(
     current: Range | None = None,
     grow_only: bool = False,
 ) -> Range:
-    """A round range for the values. ``current`` stays while they fit it and fill enough of it."""
+    """A round range for the values. `current` stays while they fit it and fill enough of it."""
     if scaling.fixed:
         return scaling.fixed
     low, high = _extent(scaling, unit, arrays)
@@ -116,7 +116,7 @@ def autoscale(
     if current[0] <= low and high <= current[1]:
         roomy = top - bottom < _LEAST_FILL * (current[1] - current[0])
         return (bottom, top) if roomy and not grow_only else current
-    # Keeping the far side too stops two alternating extremes from moving the scale for ever.
+    # Keep the other end of the range, or two alternating extremes would move the scale for ever.
     joined = min(bottom, current[0]), max(top, current[1])
     keep = grow_only or top - bottom > 0.6 * (joined[1] - joined[0])
     return joined if keep else (bottom, top)
@@ -137,7 +137,7 @@ def thinned(x: RealArray, y: RealArray, columns: int, *, log: bool) -> tuple[Rea
 def envelope(
     x: RealArray, lower: RealArray, upper: RealArray, columns: int, *, log: bool
 ) -> tuple[RealArray, RealArray, RealArray]:
-    """A band in about ``columns`` steps, each as wide as the widest of its points."""
+    """A band in about `columns` steps, each as wide as the widest of its points."""
     if len(x) <= 2 * columns:
         return x, lower, upper
     starts = np.union1d(_column_starts(x, columns, log), [len(x) - 1])

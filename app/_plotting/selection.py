@@ -10,7 +10,7 @@ MOST_AT_ONCE = 4
 
 
 def leading_parameters(parameters: Sequence[str]) -> tuple[str, ...]:
-    """What to look at first: the reflections, and what comes out when the first port is driven.
+    """The parameters to show first: the reflections, and the transmissions from the first port.
 
     Of mixed-mode data, the response to a common-mode drive is left out.
     """
@@ -25,9 +25,9 @@ def leading_parameters(parameters: Sequence[str]) -> tuple[str, ...]:
 
 
 def in_sight(view: str, selection: Selection, traces: Sequence[Trace]) -> tuple[str, ...]:
-    """``selected``, but a group holds only each trace's leading parameters.
+    """`selected`, but a group holds only each trace's leading parameters.
 
-    A plot of S21 follows the trace into mixed mode as Sdd21, and back.
+    A plot of S21 shows Sdd21 while the trace is mixed-mode, and the reverse.
     """
     names = selected(view, selection, traces)
     if isinstance(selection, tuple):

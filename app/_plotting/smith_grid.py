@@ -22,7 +22,7 @@ _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 241)).astype(np.complex128)
 
 
 class Label(NamedTuple):
-    """Text beside the point ``at``, on the side that ``towards`` points to."""
+    """Text beside the point `at`, on the side that `towards` points to."""
 
     at: complex
     text: str
@@ -31,7 +31,7 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """``strong`` lines are the rim and the axes. The labels come by falling importance."""
+    """`strong` lines are the rim and the axes. The labels are in order of importance."""
 
     lines: list[ComplexArray]
     strong: list[ComplexArray]
@@ -46,9 +46,9 @@ def smith_grid(
     reach: float = 1.0,
     pixels: float = 200,
 ) -> Grid:
-    """Lines of constant R and X in ohms, or of G and B in millisiemens; normalised without ``z0``.
+    """Lines of constant R and X in ohms, or of G and B in millisiemens; normalised without `z0`.
 
-    The grid suits a picture that shows ``reach`` to either side of ``centre``, in ``pixels``.
+    The grid suits a picture that shows `reach` to either side of `centre`, in `pixels`.
     """
     # The admittance chart is the impedance chart turned by half a turn.
     turn = -1 if admittance else 1
@@ -64,7 +64,7 @@ def smith_grid(
 
 
 def polar_grid(radius: float, *, reach: float | None = None) -> Grid:
-    """Rings of constant magnitude out to ``radius``, and a spoke every 30°."""
+    """Rings of constant magnitude out to `radius`, and a spoke every 30°."""
     step = round_step(max(min(reach or radius, radius) / 5, radius / 100))
     rings = step * np.arange(1, math.ceil(radius / step - 1e-6))
     spokes = {angle: complex(np.exp(1j * np.radians(angle))) for angle in range(-150, 181, 30)}
@@ -76,14 +76,14 @@ def polar_grid(radius: float, *, reach: float | None = None) -> Grid:
 
 
 def polar_radius(largest: float, current: float | None = None) -> float:
-    """A round radius that holds ``largest``; 1 for anything passive that is not tiny."""
+    """A round radius that holds `largest`; 1 for anything passive that is not tiny."""
     if current is not None and 0.15 * current < largest <= 1.05 * current:
         return current
     return 1.0 if 0.15 < largest <= 1.05 or largest < 1e-9 else round_step(largest)
 
 
 def smith_radius(largest: float, current: float | None = None) -> float:
-    """How far a Smith chart must reach to hold ``largest``; noise just over 1 does not move it."""
+    """The radius of a Smith chart that contains `largest`. Noise just over 1 does not change it."""
     if current is not None and max(0.75 * current, 1.0) < largest <= 1.05 * current:
         return current
     roomy = (radius for radius in (1.0, 1.1, 1.25, 1.5, 2.0, 3.0) if largest <= 1.05 * radius)
@@ -95,7 +95,9 @@ def vswr_circle(ratio: float) -> ComplexArray:
 
 
 def common_z0(shown: Sequence[tuple[Trace, str]]) -> float | None:
-    """The reference impedance of the curves; ``None`` if they differ, as ohms would then lie."""
+    """The reference impedance of the curves; `None` if they differ, because labels in ohms would
+    then be wrong.
+    """
     impedances = {trace.z0(parameter) for trace, parameter in shown} or {50.0}
     return impedances.pop() if len(impedances) == 1 else None
 
@@ -111,7 +113,7 @@ def _whole_grid(
     values = _COARSE + (_FINE if radius_pixels > _PIXELS_FOR_FINE_GRID else ())
     lines, labels = [], [Label(0, f"{scale:.4g}{unit}", _BELOW)]
     for value in values:
-        # The fine lines stop short of the open end, where they would merge into a blot.
+        # The fine lines end before the open-circuit point, where they would merge.
         end = math.inf if value in _COARSE or value >= 10 else 2.0 if value < 1 else 5.0
         lines.append(_resistance_line(value, end))
         if value != 1:
@@ -125,7 +127,7 @@ def _whole_grid(
 def _local_grid(
     centre: complex, reach: float, pixels: float, scale: float, unit: str
 ) -> tuple[list[ComplexArray], list[Label]] | None:
-    """Evenly stepped lines around the centre of a zoomed chart, unless the open end is in sight."""
+    """Evenly stepped lines around the centre of a zoomed chart, unless the open is visible."""
     if abs(1 - centre) < 2.2 * reach:
         return None
     centre /= max(abs(centre), 1)

@@ -29,14 +29,14 @@ TIME_MODES: dict[TimeMode, str] = {
 _FAINTEST_ECHO = 0.003
 _FEWEST_SAMPLES_SHOWN = 100
 _BEFORE_ARITHMETIC = Caveat(
-    "the TDR shows the trace as it reaches the gate, before the trace arithmetic", "gated"
+    "the TDR shows the trace at the input of the gate, before the trace arithmetic", "gated"
 )
 _RAW = Caveat("uncorrected data: the instrument's own echoes and delay are included", "raw")
 
 
 @dataclass(frozen=True, kw_only=True)
 class TimeSettings:
-    """The mode ``auto`` is the step response where the sweep allows it, and otherwise band-pass."""
+    """The mode `auto` is the step response where the sweep allows it, and otherwise band-pass."""
 
     mode: TimeMode = "auto"
     window: str = "normal"
@@ -82,7 +82,7 @@ def gate_around(trace: Trace, parameter: str, seconds: float) -> Gate:
 def time_curves(
     settings: TimeSettings, parameters: Sequence[str], traces: Sequence[Trace]
 ) -> tuple[list[Curve], list[str], str]:
-    """The curves; the reasons to doubt or miss one; and the range and resolution in words."""
+    """The curves, the warnings about them, and the range and resolution as text."""
     drawn: list[Curve] = []
     doubts: list[str] = []
     owners: dict[str, dict[str, None]] = {}
@@ -125,7 +125,7 @@ def strongest_echo(curve: Curve, settings: TimeSettings) -> int:
 def echo_span(
     drawn: Sequence[Curve], settings: TimeSettings, current: Range | None = None
 ) -> Range:
-    """A round span that holds every echo that stands out. ``current`` stays while it suits them."""
+    """A round span that contains every clear echo. `current` is kept while it is suitable."""
     if not drawn:
         return current or (0.0, 1.0)
     last = 0.0

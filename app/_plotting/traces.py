@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 
 class UncertaintySource(Protocol):
-    """What the display asks of a calibration's ``Uncertainty``."""
+    """What the display asks of a calibration's `Uncertainty`."""
 
     def ellipse(self, parameter: str, /) -> tuple[RealArray, RealArray, RealArray]: ...
 
@@ -35,15 +35,15 @@ class UncertaintySource(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A network with what its picture must say about it. Its arrays come by rising frequency.
+    """A network and the information that is shown with it. Its arrays are sorted by frequency.
 
     Attributes:
-        uncertainty: of ``network``, point for point.
-        report: what the limits say of it.
-        colours: the slot of the palette for each parameter, where the trace has its own.
-        stale: the instrument has stopped delivering, so the data may be out of date.
-        planned: the frequencies of the whole sweep, while ``network`` holds only those so far.
-        ungated: the network before a gate was applied, which the time domain shows instead.
+        uncertainty: The uncertainty of `network` at each point.
+        report: The result of the limit test.
+        colours: The palette slot of each parameter, if the trace has its own colours.
+        stale: The instrument has stopped sending sweeps, so the data may be out of date.
+        planned: The frequencies of the whole sweep, while `network` has only the first points.
+        ungated: The network before the gate. The time-domain view shows this one.
     """
 
     label: str
@@ -69,7 +69,7 @@ class Trace:
 
     @property
     def x(self) -> RealArray:
-        """What runs from left to right: the frequencies, or the seconds of a zero span."""
+        """The x values: the frequencies, or the times in seconds of a zero span."""
         return self.f if self.network.times is None else self.network.times
 
     @cached_property
@@ -79,12 +79,12 @@ class Trace:
 
     @property
     def grid(self) -> RealArray:
-        """The frequencies that the axis must cover, which a sweep in progress has yet to fill."""
+        """The frequencies that the axis must cover, including those that are not yet swept."""
         return self.f if self.planned is None else self.planned
 
     @property
     def state(self) -> str:
-        """What has been done to the data, in words: ``raw``, ``corrected, interpolated``."""
+        """What has been done to the data, in words: `raw`, `corrected, interpolated`."""
         steps: list[str] = list(dict.fromkeys(step.operation for step in self.network.history))
         if not self.network.corrected:
             steps.insert(0, "raw" if self.network.acquisition else "no calibration recorded")
@@ -136,13 +136,13 @@ class Trace:
         return self.values(parameter)[index] + outline * np.exp(1j * angle)
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Something costly that depends only on this trace and ``key``, computed once."""
+        """Something costly that depends only on this trace and `key`, computed once."""
         if key not in self._remembered:
             self._remembered[key] = compute()
         return self._remembered[key]
 
     def nearest(self, frequency: float) -> int | None:
-        """The index of the closest measured point; ``None`` beyond the ends of the sweep.
+        """The index of the closest measured point; `None` beyond the ends of the sweep.
 
         In zero span that is the last point, which is the newest.
         """
@@ -177,7 +177,7 @@ def spoiled_bands(traces: Iterable[Trace]) -> Ranges:
 
 
 def printable(text: str, most: int | None = None) -> str:
-    """Someone else's text on one line, cut to ``most`` characters."""
+    """Text from outside the program, on one line and cut to `most` characters."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if most is None or len(text) <= most else text[: most - 1] + "…"
 

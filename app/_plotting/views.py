@@ -1,4 +1,4 @@
-"""The ways to look at a trace, and the curves and limit lines that each one draws."""
+"""The views of a trace, and the curves and limit lines that each view draws."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ Selection = Group | tuple[str, ...]
 class Part:
     """One curve of a view. Its values are NaN where it does not apply.
 
-    ``quantity`` gives its interval, if it has one; a name is that of ``Uncertainty.interval``.
+    `quantity` gives its interval, if it has one; a name is that of `Uncertainty.interval`.
     """
 
     values: Callable[[Trace, str], RealArray]
@@ -41,14 +41,14 @@ class Part:
 
 @dataclass(frozen=True)
 class View:
-    """All that the window, the figures and the commands know of a view.
+    """The definition of a view, for the window, the figures and the commands.
 
     Attributes:
-        against: what runs from left to right; the complex plane stays round.
-        limits: the quantities whose limits are drawn on it.
-        vswr_level: the height of a VSWR line, if the view can have one.
-        as_column: the marker table offers it as a column.
-        shows_derived: an analysis draws its own curves of this unit here.
+        against: The horizontal axis. A view of the complex plane is kept round.
+        limits: The quantities whose limits are drawn on it.
+        vswr_level: Converts a VSWR to the view's unit, if the view can show a VSWR line.
+        as_column: The marker table offers it as a column.
+        shows_derived: An analysis draws its own curves of this unit here.
     """
 
     title: str
@@ -75,10 +75,10 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Points to join.
+    """The points of one curve.
 
-    The parts of one view share a colour, and ``part`` counts them, so each can have its own dashes.
-    On a ``stepped`` curve an echo is a step, not a peak. ``y`` is NaN in a gap.
+    The parts of one view share a colour, and `part` numbers them, so each can have its own line
+    style. On a `stepped` curve an echo is a step, not a peak. `y` is NaN in a gap.
     """
 
     trace: Trace
@@ -104,14 +104,14 @@ class Curve:
         ]
 
     def within(self, span: tuple[float, float]) -> slice:
-        """The points in a span of rising ``x``, and one more to either side."""
+        """The points in a span of rising `x`, and one more to either side."""
         first, last = self.x.searchsorted(span)
         return slice(max(first - 1, 0), last + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class LimitLine:
-    """One side of a limit in a view's own unit. The trace must stay below an ``upper`` line."""
+    """One side of a limit in a view's own unit. The trace must stay below an `upper` line."""
 
     limit: Limit
     x: RealArray
@@ -155,7 +155,7 @@ def _gamma_of(ratio: float) -> float:
 def _derived(
     title: str, unit: str, parts: dict[str, DerivedQuantity], *, through: bool = False
 ) -> View:
-    """A view of the impedance behind a reflection or, with ``through``, a transmission."""
+    """A view of the impedance calculated from a reflection or, with `through`, a transmission."""
     return View(
         title,
         "frequency",
@@ -239,7 +239,7 @@ VIEWS = {
 
 
 def checked_view(name: str) -> str:
-    """The key in ``VIEWS`` for a name as someone typed it."""
+    """The key in `VIEWS` for a name as someone typed it."""
     key = name.strip().lower().replace("_", "-").replace(" ", "-")
     if key not in VIEWS:
         raise InputError(f"there is no view {name!r}; use {', '.join(VIEWS)}")
@@ -247,7 +247,7 @@ def checked_view(name: str) -> str:
 
 
 def view_choice(text: str) -> str | tuple[str, Selection]:
-    """A typed view, with its parameters if any follow it, as in ``db:Sdd21,Scd21``."""
+    """A typed view, with its parameters if any follow it, as in `db:Sdd21,Scd21`."""
     view, colon, names = text.partition(":")
     if not colon:
         return checked_view(view)
@@ -288,7 +288,7 @@ def pairs(parameters: Sequence[str], traces: Sequence[Trace]) -> list[tuple[Trac
 def curves(
     view: str, parameters: Sequence[str], traces: Sequence[Trace], *, bands: bool = True
 ) -> tuple[list[Curve], list[str]]:
-    """What a view of the plane or of frequency draws, and why it leaves something out."""
+    """The curves of a polar or frequency view, and the reasons for any that are left out."""
     drawn: list[Curve] = []
     problems: list[str] = []
     for trace, parameter, name in pairs(parameters, traces):
@@ -297,7 +297,7 @@ def curves(
             drawn.append(Curve(trace, parameter, name, s.real, s.imag))
         elif trace.in_time != traces[0].in_time:
             axis = "time" if traces[0].in_time else "frequency"
-            problems.append(f"{trace.label} is left out, because this plot runs against {axis}")
+            problems.append(f"{trace.label} is left out, because the axis of this plot is {axis}")
             continue
         for index, part in enumerate(VIEWS[view].parts):
             try:
@@ -332,7 +332,7 @@ def concerns(limit: Limit | FigureLimit, view: str, parameters: Sequence[str]) -
 def limit_lines(
     view: str, parameters: Sequence[str], limits: Limits | None, span: tuple[float, float]
 ) -> list[LimitLine]:
-    """The limits that belong on this view. One without ends of its own runs across ``span``."""
+    """The limits that belong on this view. One without ends of its own runs across `span`."""
     lines = []
     for limit in limits or ():
         if not concerns(limit, view, parameters):

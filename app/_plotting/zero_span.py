@@ -1,4 +1,4 @@
-"""Zero span: the views of frequency then run against time."""
+"""Zero span: the frequency views then have a time axis."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from .views import LimitLine, limit_lines
 
 
 def time_span(traces: Sequence[Trace], current: Range | None = None) -> Range:
-    """From 0 to a round time. No two sweeps last just as long, so ``current`` stays if it fits."""
+    """From 0 to a round time. Sweep times vary a little, so `current` is kept if it fits."""
     end = max([1e-6, *(_expected_end(trace) for trace in traces if trace.in_time)])
     if current and current[0] == 0 and 0.7 * current[1] < end <= current[1]:
         return current
@@ -26,7 +26,7 @@ def time_span(traces: Sequence[Trace], current: Range | None = None) -> Range:
 def limit_levels(
     view: str, parameters: Sequence[str], limits: Limits | None, trace: Trace, span: Range
 ) -> list[LimitLine]:
-    """The limits that hold at the trace's frequency, as levels across the ``span`` of time."""
+    """The limits that hold at the trace's frequency, as levels across the `span` of time."""
     f = float(trace.f[0])
     return [
         replace(line, x=np.array(span), y=np.full(2, np.interp(f, line.x, line.y)))
@@ -36,7 +36,7 @@ def limit_levels(
 
 
 def describe_course(trace: Trace, parameter: str) -> str:
-    """What a marker adds in zero span, where it reads the last point."""
+    """The extra text of a marker in zero span, where it reads the last point."""
     levels = decibels(trace.values(parameter))
     extremes = minus(f"{levels.min():z.2f} to {levels.max():z.2f} dB")
     return f"last point, at {format_quantity(float(trace.x[-1]), 's', 3)}; all from {extremes}"

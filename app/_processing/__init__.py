@@ -1,1 +1,1 @@
-"""The one chain from a raw sweep to its verdict, and the steps in it."""
+"""The processing chain from a raw sweep to the limit test, and its steps."""

@@ -14,9 +14,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False)
 class Analysis:
-    """One kind of ``vnabench.analysis.KINDS``, with its options and the span to look at.
+    """A request for an analysis: its kind, its options and the frequency span.
 
-    Each option is a value, or text as a user types it: ``Analysis("part", at="10 MHz")``.
+    Each option can be a value, or text as a user would type it:
+
+        Analysis("part", at="10 MHz")
+
+    Args:
+        kind: A key of `vnabench.analysis.KINDS`, such as `"antenna"`.
+        start: The lowest frequency to analyse, in hertz or as text; by default the sweep's start.
+        stop: The highest frequency to analyse; by default the sweep's stop.
+        **options: The options of this kind of analysis.
+
+    Raises:
+        InputError: The kind or an option is unknown, or a value is not valid.
     """
 
     kind: str
@@ -47,7 +58,7 @@ class Analysis:
 
     @property
     def definition(self) -> "AnalysisKind":
-        """What the kind declares: its title, its options and its figures."""
+        """The definition of this kind of analysis: its title, options and figures."""
         from ...analysis import KINDS
 
         return KINDS[self.kind]
@@ -55,14 +66,20 @@ class Analysis:
     def run(
         self, network: Network, uncertainty: "TraceUncertainty | None" = None
     ) -> "AnalysisResult":
-        """Analyse a trace. With its ``uncertainty``, each figure gets one too."""
+        """Analyse a network and return the result.
+
+        If you give the network's `uncertainty`, the figures also get uncertainties.
+
+        Raises:
+            InputError: This analysis cannot be done on this network.
+        """
         from ...analysis import analyze
 
         span = {"start": self.start, "stop": self.stop}
         return analyze(self.kind, network, uncertainty=uncertainty, **span, **dict(self.options))
 
     def typed(self) -> dict[str, str]:
-        """The span and the options as text that reads back as the same values."""
+        """Return the span and the options as text that `Analysis` reads back as the same values."""
         types = {each.name: each.type for each in self.definition.options}
         given = without_none({"start": self.start, "stop": self.stop, **dict(self.options)})
         return {name: _text(types.get(name, "frequency"), value) for name, value in given.items()}

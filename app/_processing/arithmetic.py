@@ -34,7 +34,7 @@ def divided(network: Network, other: Network) -> Network:
 
 
 def reciprocals(other: Network, network: Network) -> ComplexArray:
-    """1/S of an aligned trace, for each entry that ``network`` has measured; 0 elsewhere."""
+    """1/S of an aligned trace, for each entry that `network` has measured; 0 elsewhere."""
     for name in network.parameters:
         if (zero := np.abs(other.parameter(name)) < _ZERO).any():
             raise InputError(
@@ -45,7 +45,7 @@ def reciprocals(other: Network, network: Network) -> ComplexArray:
 
 
 def aligned(other: Network, network: Network) -> Network:
-    """The other trace on the network's ports and frequencies. Its history is just that move."""
+    """The other trace on the network's ports and frequencies. Its history lists only this step."""
     if other.pairs != network.pairs or (other.pairs and other.ports != network.ports):
         raise InputError(
             f"{_name(other)} is {_modes(other)}, but the trace is {_modes(network)}; "
@@ -59,14 +59,16 @@ def aligned(other: Network, network: Network) -> Network:
     if other.ports > network.ports:
         own, others = ports_of(network), ports_of(other)
         if not set(own) <= set(others):
-            raise InputError(f"{_name(other)} was measured on other ports than the trace")
+            raise InputError(f"{_name(other)} and the trace were measured on different ports")
         other = other.subnetwork(*(others.index(port) + 1 for port in own))
     if missing := [name for name in network.parameters if name not in other.parameters]:
-        raise InputError(f"{_name(other)} has no measured {', '.join(missing)}, as the trace has")
+        raise InputError(
+            f"{_name(other)} has no measured {', '.join(missing)}, which the trace needs"
+        )
     if not np.allclose(other.z0, network.z0, rtol=1e-9):
         raise InputError(
-            f"{_name(other)} has another reference impedance than the trace; "
-            "renormalise one of them first"
+            f"{_name(other)} and the trace have different reference impedances; renormalise one "
+            "of them first"
         )
     mixed = other.acquisition and network.acquisition and other.corrected != network.corrected
     state = "corrected, but the trace is raw" if other.corrected else "raw, unlike the trace"

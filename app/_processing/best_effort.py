@@ -1,4 +1,4 @@
-"""The chain for a live display, where a step that does not fit must not blank the screen."""
+"""The chain for a live display. A step that fails is skipped, so the trace stays visible."""
 
 import functools
 from collections.abc import Mapping
@@ -26,9 +26,9 @@ _CONSEQUENCES = {
 
 @dataclass(frozen=True, eq=False)
 class BestEffort(Outcome):
-    """``skipped`` says why each step is missing, by its name in ``Processing``.
+    """An outcome in which `skipped` maps each skipped step of `Processing` to the reason.
 
-    ``ungated`` is the network as it reached the gate, if there is one.
+    `ungated` is the network before the gate, if there is a gate.
     """
 
     skipped: Mapping[str, Caveat]
@@ -36,7 +36,7 @@ class BestEffort(Outcome):
 
     @cached_property
     def limit_report(self) -> LimitReport | None:
-        """The commands refuse such a chain, so it passes no limit here either."""
+        """No limit passes if a step was skipped, because the commands would refuse such a chain."""
         steps = self.processing
         if steps.limits is None:
             return None
@@ -56,10 +56,10 @@ def run_what_fits(
     reverse: Network | None = None,
     refused: Mapping[str, str] | None = None,
 ) -> BestEffort:
-    """``Processing.run``, but a step that fails is left out, and a caveat says so.
+    """`Processing.run`, but a step that fails is left out, and a caveat says so.
 
-    The fixture's ports are the instrument's here, as a live trace may gain or lose a port.
-    ``refused`` names steps to leave out, each with its reason.
+    Here the fixture uses the instrument's port numbers, because a live trace may gain or lose a
+    port. `refused` names steps to leave out, each with its reason.
     """
     network, reached, skipped = raw, {}, {}
     for name, step in STEPS.items():
@@ -90,7 +90,7 @@ def _numbered_for(processing: Processing, network: Network) -> Processing:
 
 @functools.lru_cache(maxsize=8)
 def _on_ports(fixture: Fixture, ports: tuple[int, ...]) -> Fixture:
-    """Numbered as in a sweep of these ports. It is kept, since a fixture keeps its work."""
+    """The fixture, renumbered for a sweep of these ports. Cached, as a fixture caches results."""
     numbers = {port: index + 1 for index, port in enumerate(ports)}
     return replace(
         fixture,

@@ -1,4 +1,4 @@
-"""The one way that a sweep flows, for the window, the commands, the report and scripts.
+"""The processing chain that the window, the commands, the report and scripts all use.
 
 raw → correction → fixture → gate → trace arithmetic → smoothing, hold → plots, limits and files
 """
@@ -41,21 +41,32 @@ _ENDS_UNCERTAINTY = {
 
 @dataclass(frozen=True, kw_only=True)
 class Processing:
-    """What is done to each raw sweep, in the order of these parts. Every part is optional.
+    """The steps that turn a raw sweep into a result. Every step is optional.
+
+    `run` applies the steps in the order of the attributes below.
 
     Attributes:
-        subtract: a trace to take away from each S-parameter, as complex numbers.
-        divide_by: a trace to divide each S-parameter by.
-        offset_db: added to every transmission, such as 30 for an attenuator of 30 dB.
-        match: a matching network to put in front of the first port.
-        smoothing: an odd number of neighbouring points to average.
-        hold: keeps the extreme of all the sweeps that are run.
-        analysis: what to find out from the result.
-        guard_band: a limit is met only if the whole 95 % interval meets it.
-        accept_findings: let limits pass although the calibration shows a mistake.
-        port: correct just the reflection at this port, or a device on just these ports.
-        second_tier: allow sweeps that have been corrected already.
-        assumptions: further keywords of ``Calibration.uncertainty``.
+        calibration: The calibration that corrects the sweep.
+        fixture: The fixture to remove after the correction.
+        gate: A time gate.
+        subtract: A trace to subtract from each S-parameter, as complex numbers.
+        divide_by: A trace to divide each S-parameter by.
+        offset_db: A gain in dB to add to every transmission, such as 30 for a 30 dB attenuator.
+        match: A matching network to put in front of the first port.
+        smoothing: The number of neighbouring points to average. It must be odd.
+        hold: A maximum or minimum hold over all the sweeps that are processed.
+        analysis: The analysis to run on the result.
+        limits: The limits to test the result against.
+        guard_band: If true, a limit passes only if the whole 95 % interval meets it.
+        accept_findings: If true, limits can pass even if the checks found a mistake in the
+            calibration.
+        port: Correct only the reflection at this port, or a device on only these ports.
+        second_tier: If true, sweeps that are already corrected are accepted.
+        assumptions: Additional keyword arguments for `Calibration.uncertainty`.
+
+    Raises:
+        InputError: A value is not valid, or `guard_band` is set without limits or without a
+            calibration that gives an uncertainty.
     """
 
     calibration: "Calibration | None" = None
@@ -90,14 +101,28 @@ class Processing:
             _require_calibrated_uncertainty(self.calibration)
 
     def require_uncertainty(self) -> "Calibration":
-        """The calibration, if the result of this chain can have an uncertainty."""
+        """Check that the result can have an uncertainty, and return the calibration.
+
+        Raises:
+            InputError: There is no calibration, its method gives no uncertainty, or the uncertainty
+                cannot be calculated through one of the steps.
+        """
         calibration = _require_calibrated_uncertainty(self.calibration)
         if reason := why_uncertainty_ends(self):
-            raise InputError(f"{reason}; leave that step out to get it")
+            raise InputError(f"{reason}; leave that step out to get the uncertainty")
         return calibration
 
     def run(self, raw: Network, reverse: Network | None = None) -> "Outcome":
-        """Process one sweep; ``reverse`` is that of the device turned round."""
+        """Process one sweep and return its `Outcome`.
+
+        Args:
+            raw: The sweep.
+            reverse: The sweep with the device turned round, for a one-path calibration.
+
+        Raises:
+            CalibrationError: The calibration does not fit the sweep.
+            InputError: Another step cannot be applied to this sweep.
+        """
         if reverse is not None and self.calibration is None:
             raise InputError("a reversed sweep needs a one-path calibration")
         network, reached = raw, {}
@@ -108,7 +133,16 @@ class Processing:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """One processed sweep. What costs time is worked out when it is first asked for."""
+    """The result of `Processing.run` for one sweep.
+
+    The uncertainty, the analysis and the limit test are calculated when you first use them.
+
+    Attributes:
+        processing: The steps that were applied.
+        raw: The sweep before processing.
+        reverse: The sweep with the device turned round, or `None`.
+        network: The processed S-parameters.
+    """
 
     processing: Processing
     raw: Network
@@ -117,7 +151,7 @@ class Outcome:
 
     @property
     def has_uncertainty(self) -> bool:
-        """Whether the calibration gives an uncertainty, and it follows every later step."""
+        """Whether the calibration gives an uncertainty that is valid after all later steps."""
         calibration = self.processing.calibration
         return bool(
             calibration
@@ -127,7 +161,11 @@ class Outcome:
 
     @cached_property
     def uncertainty(self) -> "Uncertainty":
-        """That of ``network``; an error where there is none."""
+        """The uncertainty of `network`.
+
+        Raises:
+            InputError: `has_uncertainty` is false.
+        """
         from ...calibration._internal import carried_to
 
         steps, network = self.processing, self.network
@@ -156,7 +194,10 @@ class Outcome:
 
     @cached_property
     def analysis(self) -> "AnalysisResult | None":
-        """The result of the analysis, with its uncertainty wherever there is one."""
+        """The result of the analysis, or `None` if there is no analysis.
+
+        The figures have uncertainties if `has_uncertainty` is true.
+        """
         if (request := self.processing.analysis) is None:
             return None
         subject = before_match(self) if request.definition.before_match else self
@@ -166,7 +207,7 @@ class Outcome:
 
     @cached_property
     def limit_report(self) -> LimitReport | None:
-        """The verdict of the limits, if there are any."""
+        """The result of the limit test, or `None` if there are no limits."""
         limits = self.processing.limits
         if limits is None:
             return None
@@ -181,7 +222,7 @@ class Outcome:
 
     @property
     def passed(self) -> bool:
-        """False if a limit is not met."""
+        """Whether every limit passed. It is also true if there are no limits."""
         return self.limit_report is None or self.limit_report.passed
 
     def save_plot(
@@ -192,10 +233,18 @@ class Outcome:
         markers: Sequence[float] = (),
         title: str = "",
     ) -> None:
-        """Draw a PNG, SVG or PDF, without a display. ``markers`` are frequencies in hertz.
+        """Save plots of the result as a PNG, SVG or PDF file. No display is needed.
 
-        ``views`` are names such as ``"smith"`` and ``"db"``; ``vnabench plot --help`` lists them.
-        ``"db:S21,S31"`` shows just those parameters.
+        Args:
+            path: The file. Its extension selects the format.
+            views: Names such as `"smith"` and `"db"`; `vnabench plot --help` lists them all.
+                `"db:S21,S31"` shows only those parameters.
+            markers: Marker frequencies in hertz.
+            title: The heading above the plots.
+
+        Raises:
+            FileError: The extension is unknown, or the file cannot be written.
+            InputError: A view is unknown or cannot show this data.
         """
         from .._plotting.figure import save_figure
 
@@ -209,7 +258,11 @@ class Outcome:
         markers: Sequence[float] = (),
         title: str = "",
     ) -> None:
-        """Write one self-contained HTML page: plots, markers, limits, uncertainty, provenance."""
+        """Save a report as one self-contained HTML page.
+
+        It contains the plots, markers, limits and uncertainty, and the details of the measurement
+        and the calibration. The arguments are the same as for `save_plot`.
+        """
         from .._reports.html import report_page
 
         uncertainty = self.uncertainty if self.has_uncertainty else None
@@ -218,7 +271,7 @@ class Outcome:
         write_atomically(path, page)
 
     def _interval(self, parameter: str, quantity: str) -> tuple[RealArray, RealArray]:
-        # Group delay depends on neighbouring points, and the uncertainty knows each point alone.
+        # Group delay depends on neighbouring points, but the uncertainty is for single points.
         if quantity == "group delay" or not self.has_uncertainty:
             unknown = np.full(self.network.points, np.nan)
             return unknown, unknown
@@ -237,7 +290,7 @@ def trace_of(outcome: Outcome, *, with_uncertainty: bool = True) -> Trace:
 
 
 def remembering(outcome: _Outcome, reached: Mapping[str, Network]) -> _Outcome:
-    """Give an outcome the trace as it reached the matching network, which its design needs."""
+    """Store in the outcome the trace before the matching network, which is needed to design it."""
     if outcome.processing.match is not None:
         steps = changed(outcome.processing, match=None, smoothing=None, hold=None, analysis=None)
         vars(outcome)["_unmatched"] = Outcome(steps, outcome.raw, outcome.reverse, reached["match"])
@@ -249,7 +302,7 @@ def before_match(outcome: Outcome) -> Outcome:
 
 
 def with_analysis(outcome: _Outcome, analysis: Analysis | None) -> _Outcome:
-    """The same outcome, with all that it has worked out, but with this analysis."""
+    """A copy of the outcome with another analysis. The other cached results are kept."""
     result = copy.copy(outcome)
     vars(result).update(processing=changed(outcome.processing, analysis=analysis))
     vars(result).pop("analysis", None)
@@ -257,14 +310,14 @@ def with_analysis(outcome: _Outcome, analysis: Analysis | None) -> _Outcome:
 
 
 def changed(processing: Processing, **changes: Any) -> Processing:
-    """``dataclasses.replace``, but a guard band may lack its uncertainty, and then cannot pass."""
+    """`dataclasses.replace` without the checks. A guard band with no uncertainty cannot pass."""
     result = copy.copy(processing)
     vars(result).update(changes)
     return result
 
 
 def why_uncertainty_ends(processing: Processing) -> str:
-    """The step that the uncertainty cannot follow, in words; empty if there is none."""
+    """Why the uncertainty cannot be calculated through the chain; empty if it can."""
     calibration = processing.calibration
     if (
         processing.match
@@ -272,16 +325,18 @@ def why_uncertainty_ends(processing: Processing) -> str:
         and len(calibration.ports) > 1
         and not isinstance(processing.port, int)
     ):
-        return "the uncertainty follows a matching network only with a one-port calibration"
+        return (
+            "the uncertainty after a matching network is available only with a one-port calibration"
+        )
     ends = (why for step, why in _ENDS_UNCERTAINTY.items() if getattr(processing, step))
-    return next((f"the uncertainty does not follow {why}" for why in ends), "")
+    return next((f"the uncertainty is not available after {why}" for why in ends), "")
 
 
 def _correct(processing: Processing, raw: Network, reverse: Network | None) -> Network:
     calibration = processing.calibration
     if calibration is None:
         if processing.limits and is_raw(raw):
-            return _noted(raw, [_RAW_JUDGED])
+            return _with_caveats(raw, [_RAW_JUDGED])
         return raw
     from ...calibration._internal import corrector_of
 
@@ -289,22 +344,22 @@ def _correct(processing: Processing, raw: Network, reverse: Network | None) -> N
     network = calibration.correct(
         raw, reverse, port=processing.port, second_tier=processing.second_tier
     )
-    # A trace carries what is wrong with its calibration, wherever it goes.
+    # The calibration's findings are copied to the trace, so that they are saved with it.
     new += corrector_of(calibration).findings_missing_from(network)
     for caveat in new:
         warnings.warn(caveat, VnaBenchWarning, stacklevel=3)
-    return _noted(network, new)
+    return _with_caveats(network, new)
 
 
 def _remove_fixture(processing: Processing, network: Network, _: Network | None) -> Network:
     if not processing.fixture:
         return network
     calibration, on = processing.calibration, instrument_ports(network)
-    # A fixture's port 1 is the result's, which must not be another port than was meant.
+    # The fixture's port 1 is the result's first port, which may not be the intended port.
     if calibration and processing.port is None and on and on[0] != calibration.ports[0]:
         raise InputError(
-            f"{label(network, 'the sweep')} is of port {on[0]} alone, so it is unclear which "
-            f"part of the fixture is meant; say so with --port {on[0]} or port={on[0]}"
+            f"{label(network, 'the sweep')} has only port {on[0]}, so it is unclear which part of "
+            f"the fixture to use; add --port {on[0]} or port={on[0]}"
         )
     return processing.fixture.apply(network)
 
@@ -352,7 +407,7 @@ STEPS: dict[str, Callable[[Processing, Network, Network | None], Network]] = {
 
 
 def _simulator_caveats(calibration: "Calibration", raw: Network) -> tuple[Caveat, ...]:
-    """A simulator's error terms say nothing about a real instrument."""
+    """A simulator's error terms are not valid for a real instrument."""
     made_on, taken_on = calibration.acquisition, raw.acquisition
     if not (made_on and taken_on and made_on.simulated) or taken_on.simulated:
         return ()
@@ -369,29 +424,29 @@ def _require_calibrated_uncertainty(calibration: "Calibration | None") -> "Calib
         from ...calibration import METHODS
 
         able = ", ".join(name for name, method in METHODS.items() if method.has_uncertainty)
-        raise InputError(f"uncertainty is not available for {calibration.method}; it is for {able}")
+        raise InputError(f"uncertainty is not available for {calibration.method}, only for {able}")
     return calibration
 
 
 def _with_uncertainty_notes(outcome: Outcome, *, every: bool = False) -> Network:
-    """The result, marked where its uncertainty ends at a step, or leaves out something large.
+    """The result, with a caveat if it has no uncertainty or a large source is left out.
 
-    With ``every``, the small omissions count too.
+    With `every`, small sources that are left out also give a caveat.
     """
     calibration = outcome.processing.calibration
     if calibration is None or not calibration.has_uncertainty:
         return outcome.network
     if not outcome.has_uncertainty:
-        return _noted(
+        return _with_caveats(
             outcome.network, [Caveat(why_uncertainty_ends(outcome.processing), "uncertainty")]
         )
     uncertainty = outcome.uncertainty
     if not (uncertainty.omitted if every else uncertainty.incomplete):
         return outcome.network
     gaps = Caveat(f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}", "uncertainty")
-    return _noted(outcome.network, [gaps])
+    return _with_caveats(outcome.network, [gaps])
 
 
-def _noted(network: Network, caveats: Sequence[Caveat]) -> Network:
+def _with_caveats(network: Network, caveats: Sequence[Caveat]) -> Network:
     new = not_among(caveats, network.caveats)
     return derived(network, network.s, caveats=(*network.caveats, *new)) if new else network

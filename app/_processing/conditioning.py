@@ -14,10 +14,14 @@ _LARGEST_OFFSET_DB = 200
 
 
 class Hold:
-    """Keeps, at each frequency, the value of the largest or the smallest magnitude so far.
+    """A maximum hold or minimum hold over several sweeps.
 
-    It remembers the sweeps that pass through it, and starts again when their instrument, its
-    settings or their earlier steps change. Make a new one to start again yourself.
+    At each frequency, it keeps the complex value with the largest or smallest magnitude so far. It
+    restarts when the instrument, the sweep settings or an earlier processing step changes. To
+    restart it yourself, create a new `Hold`.
+
+    Args:
+        extreme: `"maximum"` or `"minimum"`.
     """
 
     def __init__(self, extreme: Literal["maximum", "minimum"]) -> None:
@@ -27,12 +31,12 @@ class Hold:
         self._held: Network | None = None
 
     def apply(self, network: Network) -> Network:
-        """The extremes of this sweep and of those before it."""
+        """Add a sweep to the hold, and return the held values of all the sweeps so far."""
         held = self._held
         if held is not None and _alike(held, network):
             beyond = np.greater if self.extreme == "maximum" else np.less
             s = np.where(beyond(np.abs(held.s), np.abs(network.s)), held.s, network.s)
-            # A doubt about any sweep is a doubt about the points that it may have left.
+            # Points from any earlier sweep may still be held, so its caveats are kept.
             network = derived(network, s, caveats=merged((*network.caveats, *held.caveats)))
         self._held = network
         return derived(
@@ -58,9 +62,9 @@ def offset_factors(network: Network, db: float) -> RealArray:
 
 
 def offset(network: Network, db: float) -> Network:
-    """Add to every transmission, as for an attenuator that was not there at the calibration."""
+    """Add a gain to every transmission, such as for an attenuator added after the calibration."""
     if not (network.measured & ~_at_one_port(network)).any():
-        raise InputError("an offset is for transmissions, and this trace has none")
+        raise InputError("an offset applies only to transmissions, and this trace has none")
     step = Applied("offset", f"{db:+g} dB on the transmissions")
     return derived(
         network, network.s * offset_factors(network, db), history=(*network.history, step)
@@ -68,7 +72,7 @@ def offset(network: Network, db: float) -> Network:
 
 
 def smoothed(network: Network, points: int) -> Network:
-    """Magnitude and phase are averaged apart, since a delay would shrink a complex average."""
+    """Average magnitude and phase separately, because a delay would reduce a complex average."""
     if points > network.points:
         raise InputError(f"the sweep has {network.points} points, too few to smooth over {points}")
     order = np.argsort(network.f, kind="stable")
@@ -84,13 +88,13 @@ def smoothed(network: Network, points: int) -> Network:
 
 
 def _at_one_port(network: Network) -> BoolArray:
-    """The reflections, and in mixed mode also the changes of mode at one pair, such as Scd11."""
+    """A mask of the reflections, and of the mode conversions at one pair, such as Scd11."""
     numbers = [row.number for row in modal_ports(network.pairs, network.ports)]
     return np.equal.outer(numbers, numbers)
 
 
 def _moving_mean(values: RealArray, points: int) -> RealArray:
-    """Near the ends the window shrinks on both sides, so that a slope stays where it is."""
+    """Near the ends the window shrinks on both sides, so that a slope is not shifted."""
     index = np.arange(len(values))
     reach = np.minimum(np.minimum(index, index[::-1]), points // 2)
     sums = np.concatenate([np.zeros_like(values[:1]), values.cumsum(axis=0)])

@@ -9,9 +9,16 @@ from ...network._support.validation import real_number
 
 @dataclass(frozen=True)
 class Gate:
-    """Keeps the echoes from ``start`` to ``stop`` seconds, or with ``reject`` removes them.
+    """A time gate, which keeps or removes the responses in a range of time.
 
-    It acts on one ``parameter``, such as ``"S11"``, or without one on all that were measured.
+    Attributes:
+        start: The start of the range, in seconds.
+        stop: The end of the range, in seconds.
+        parameter: The parameter to gate, such as `"S11"`; by default all measured parameters.
+        reject: If true, remove the responses in the range instead of keeping them.
+
+    Raises:
+        InputError: `start` is later than `stop`, or `parameter` is not a valid name.
     """
 
     start: float
@@ -26,7 +33,11 @@ class Gate:
             raise InputError("a gate must start before it stops")
 
     def apply(self, network: Network) -> Network:
-        """The gated network, with the gate in its ``history``."""
+        """Return the gated network. The gate is added to its `history`.
+
+        Raises:
+            InputError: The network or this range of time is not suitable for a gate.
+        """
         for name in network.parameters if self.parameter is None else (self.parameter,):
             network = gate(network, self.start, self.stop, name, reject=self.reject)
         return network

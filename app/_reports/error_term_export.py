@@ -1,4 +1,4 @@
-"""All that a calibration has worked out, as files for other programs."""
+"""Exporting the error terms and other results of a calibration, for other programs."""
 
 import contextlib
 from collections.abc import Callable

@@ -67,7 +67,8 @@ def report_page(
         "<h2>Calibration</h2>",
         _facts(describe_calibration(calibration))
         if calibration
-        else "<p>None was given; any that the data records is under Applied, above.</p>",
+        else "<p>No calibration was given. If the data records one, it is listed above under "
+        "Applied.</p>",
     ]
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -126,7 +127,7 @@ def _markers(trace: Trace, frequencies: Sequence[float]) -> list[str]:
 
 
 def _read_at(trace: Trace, markers: Sequence[float]) -> list[float]:
-    """The measured points that the markers read; one outside the sweep reads none."""
+    """The measured frequency at each marker. Markers outside the sweep are skipped."""
     indices = (trace.nearest(frequency) for frequency in markers)
     return [float(trace.f[index]) for index in indices if index is not None]
 
@@ -142,7 +143,7 @@ def _limits(report: LimitReport) -> list[str]:
         )
         for result in report.results
     ]
-    guard = "<p>The whole 95 % interval must meet each limit.</p>" * report.guard_band
+    guard = "<p>The whole 95 % interval must meet each limit.</p>" if report.guard_band else ""
     return ["<h2>Limits</h2>", guard, _table(("Verdict", "Limit", "Worst margin", "At", ""), rows)]
 
 
@@ -153,7 +154,7 @@ def _budgets(uncertainty: Uncertainty, markers: Sequence[float]) -> list[str]:
         points = [uncertainty.budget(name, at=frequency) for frequency in markers]
         rows = [
             (
-                source + " (estimate)" * (source in whole.estimated),
+                f"{source} (estimate)" if source in whole.estimated else source,
                 f"{100 * share:.0f} %",
                 *(f"{max(each.contributions.get(source, [0])):.2g}" for each in (whole, *points)),
             )
@@ -165,7 +166,9 @@ def _budgets(uncertainty: Uncertainty, markers: Sequence[float]) -> list[str]:
             _table(("Source", "Share", "Largest", *places), rows) if rows else "",
             f"<p>{_text(whole.advice)}</p>",
         ]
-    return [*parts, "<h3>Left out</h3>" * bool(uncertainty.omitted), _list(uncertainty.omitted)]
+    if uncertainty.omitted:
+        parts += ["<h3>Left out</h3>", _list(uncertainty.omitted)]
+    return parts
 
 
 def _no_budget(calibration: Calibration | None) -> list[str]:

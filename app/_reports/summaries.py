@@ -1,6 +1,6 @@
-"""Facts about instruments, calibrations and networks, for ``info``, reports and the window.
+"""Facts about instruments, calibrations and networks, for `info`, reports and the window.
 
-Each function gives a JSON-ready dict in SI units; ``in_words`` turns one into rows of text.
+Each function gives a JSON-ready dict in SI units; `in_words` turns one into rows of text.
 """
 
 from datetime import UTC, datetime
@@ -47,7 +47,7 @@ def describe_instrument(instrument: Instrument) -> Facts:
 
 
 def has_spare_standards(calibration: Calibration) -> bool:
-    """Whether more standards were fitted than a port's three terms need, so that residuals tell."""
+    """Whether more than three standards were measured, so that the residuals are meaningful."""
     return METHODS[calibration.method].takes_extra_standards and len(calibration.measured) > 3
 
 
@@ -86,7 +86,7 @@ def describe_finding(finding: Finding) -> Facts:
 
 
 def finding_rows(finding: Facts) -> list[tuple[str, str]]:
-    """A described finding for people: the sentence first, and its numbers last."""
+    """A finding as rows of text: the evidence, the remedy and then the details."""
     labels = {"evidence": "Finding", "remedy": "  Remedy", "detail": "  Detail"}
     return [(label, finding[key]) for key, label in labels.items() if finding[key]]
 
@@ -124,7 +124,7 @@ def describe_network(network: Network) -> Facts:
 
 
 def describe_quality(network: Network) -> Facts:
-    """IEEE 370's measures. Of raw data they would describe the instrument, so it has none."""
+    """The IEEE 370 quality measures. Raw data has none, as they would describe the instrument."""
     measures = {} if is_raw(network) else vars(data_quality(network))
     return {"quality": {name: vars(each) for name, each in measures.items() if each}}
 
@@ -134,7 +134,7 @@ def age_of(calibration: Calibration) -> str:
 
 
 def age(time: datetime) -> str:
-    """``12 min old``."""
+    """The age as text, such as `12 min old`."""
     seconds = (datetime.now(UTC) - time).total_seconds()
     for limit, size, unit in ((2 * 86400, 86400, "days"), (2 * 3600, 3600, "h"), (60, 60, "min")):
         if seconds >= limit:
@@ -179,7 +179,7 @@ def _worded(key: str, value: Any) -> str:
     if key.endswith("_hz"):
         return format_frequency(value)
     if isinstance(value, float):
-        return f"{value:g}{' Ω' * key.endswith('_ohm')}"
+        return f"{value:g}{' Ω' if key.endswith('_ohm') else ''}"
     return str(value)
 
 

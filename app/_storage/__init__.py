@@ -1,1 +1,1 @@
-"""The user's folder, and the files that go in and out."""
+"""The user's folder, and input and output files."""

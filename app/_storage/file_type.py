@@ -1,4 +1,4 @@
-"""Telling what a user's file holds, for commands and for files dropped on the window."""
+"""Detecting the type of a user's file, for commands and for files dropped on the window."""
 
 import re
 from pathlib import Path
@@ -29,7 +29,7 @@ _OPTIONS_TAKEN = {
 
 
 def load_sweep(path: Path | str, **options: Any) -> Network:
-    """``Network.load`` for files of mixed formats, each of which takes the options that it can."""
+    """`Network.load` that ignores the options which do not apply to the file's format."""
     if options:
         file, _ = split_block(path)
         found = format_of(file) or format_in_name(file)
@@ -48,18 +48,18 @@ def kind_of(path: Path) -> Content:
 
 
 def holds_a_sweep(path: Path) -> bool:
-    """Unlike ``kind_of``, it reads only the start of any file, and raises no error."""
+    """Unlike `kind_of`, it reads only the start of any file, and raises no error."""
     return path.suffix.lower() != ".toml" and kind_of(path) == "sweep"
 
 
 def is_sweep_name(path: Path) -> bool:
-    """Whether the name ends as a sweep that vnabench writes does."""
+    """Whether the extension is that of a sweep format that vnabench writes."""
     return bool(_SWEEP_ENDING.fullmatch(path.suffix))
 
 
 def sweeps_in(folder: Path) -> tuple[list[Path], list[Path]]:
-    """A folder's sweeps, and those that are left out because another has the same stem."""
-    # The folder of a series has its log among the sweeps.
+    """The sweep files in a folder, and the files skipped because another has the same stem."""
+    # A series writes its log into the same folder as its sweeps.
     files = sorted(each for each in folder.iterdir() if not each.name.endswith("-log.csv"))
     sweeps, left_out = list(filter(is_sweep_name, files)), []
     stems = {each.stem.casefold() for each in sweeps if each.suffix.lower() not in (".csv", ".ts")}

@@ -9,7 +9,7 @@ from ...network._support.atomic_write import PathLike, check_writable
 
 
 def claim(path: PathLike, *, overwrite: bool, inputs: Iterable[PathLike | None] = ()) -> None:
-    """Refuse a destination that cannot be written, exists unasked, or is one of the ``inputs``."""
+    """Refuse a path that cannot be written, is an input, or exists without `overwrite`."""
     check_writable(path)
     if not Path(path).exists():
         return
@@ -26,13 +26,15 @@ def claim(path: PathLike, *, overwrite: bool, inputs: Iterable[PathLike | None] 
 def claim_all(
     paths: Iterable[PathLike | None], *, overwrite: bool, inputs: Iterable[PathLike | None] = ()
 ) -> None:
-    """``claim`` each of the paths that is given. They must all differ."""
+    """`claim` each of the paths that is given. They must all differ."""
     sources, taken = list(inputs), set()
     for path in paths:
         if path is not None:
             claim(path, overwrite=overwrite, inputs=sources)
             if (place := Path(path).resolve()) in taken:
-                raise FileError(path, "is named for two results; give each its own file")
+                raise FileError(
+                    path, "is given for two results; use a different file name for each"
+                )
             taken.add(place)
 
 
@@ -49,5 +51,5 @@ def make_folder(folder: PathLike) -> Path:
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise FileError(folder, f"cannot be made a folder: {error.strerror}") from error
+        raise FileError(folder, f"cannot be created as a folder: {error.strerror}") from error
     return Path(folder)

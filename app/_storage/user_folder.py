@@ -1,11 +1,11 @@
-"""Where vnabench keeps what belongs to the user."""
+"""The folder for the user's data."""
 
 import os
 from pathlib import Path
 
 
 def home() -> Path:
-    """``VNABENCH_HOME``, or the system's place for an application's data. It may not exist yet."""
+    """`VNABENCH_HOME`, or the system's place for an application's data. It may not exist yet."""
     if chosen := os.environ.get("VNABENCH_HOME"):
         return Path(chosen)
     import platformdirs

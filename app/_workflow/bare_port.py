@@ -1,4 +1,4 @@
-"""The look at the bare port, in the words that the window and the terminal share."""
+"""Text for the bare-port check, which the window and the terminal share."""
 
 from collections.abc import Sequence
 
@@ -9,13 +9,13 @@ WHY = "To rule out a swapped short and open"
 CONFIRMED = "the bare port confirms the short and the open"
 EARLIER_SWAPPED = "they were swapped in the earlier calibration, so do not use that one"
 UNCLEAR = (
-    "the port does not read as bare, so the short and the open are not confirmed; something may "
-    "still be on it, or the bare port cannot tell at these frequencies"
+    "the port does not look like a bare port, so the short and the open are not confirmed; "
+    "something may still be connected, or this check may not work at these frequencies"
 )
 
 
 def bare_step(ports: Sequence[int], swept: tuple[int, ...]) -> Step:
-    """What ``connect`` is called with when the ports are to be bare."""
+    """The step that `connect` receives when everything must be disconnected from the ports."""
     return Step(
         name="nothing",
         title="Bare ports",

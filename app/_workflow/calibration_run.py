@@ -1,4 +1,4 @@
-"""Going through a procedure's steps on a bench, for scripts and for the terminal."""
+"""Measuring the steps of a procedure in order, for scripts and for the terminal."""
 
 import threading
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -14,7 +14,7 @@ from .bare_port import bare_step
 
 
 class StepRecorder(Protocol):
-    """What a run needs of a ``Bench``."""
+    """What a run needs of a `Bench`."""
 
     def capture(
         self,
@@ -44,7 +44,7 @@ class StepRecorder(Protocol):
 
 @dataclass(kw_only=True)
 class CalibrationRun:
-    """The arguments of ``Bench.complete``, and the loop that they steer."""
+    """The arguments of `Bench.complete`, and its measuring loop."""
 
     recorder: StepRecorder
     procedure: Procedure
@@ -58,15 +58,19 @@ class CalibrationRun:
     bare_port: bool | Callable[[Step], bool] = False
 
     def run(self) -> None:
-        """``review`` may discard a step, so what is left is looked up afresh each time."""
+        """Measure all steps. `review` may discard a step, so the next step is looked up
+        each time.
+        """
         self._measure_steps()
-        if step := self._look_at_bare_ports():
+        if step := self._check_bare_ports():
             if self.review and self.procedure.findings:
                 self.review(step, self.procedure)
             self._measure_steps()
 
-    def _look_at_bare_ports(self) -> Step | None:
-        """The short of the first port that was looked at, if the look was taken."""
+    def _check_bare_ports(self) -> Step | None:
+        """Run the bare-port check. Return the short step of a checked port, or `None` if
+        skipped.
+        """
         procedure = self.procedure
         if callable(self.bare_port):
             ports = procedure.unconfirmed
@@ -83,7 +87,7 @@ class CalibrationRun:
     def _measure_steps(self) -> None:
         watcher, between = None, BetweenSteps(self.procedure)
         while step := self._next():
-            # The sweep cannot show that an optional step, such as a second load, is on.
+            # An optional step, such as a second load, cannot be recognised from the sweep.
             if self.announce is None or step not in self.procedure.pending:
                 self.connect(step)
                 self._capture(step)
@@ -107,7 +111,7 @@ class CalibrationRun:
         )
 
     def _start_watching(self) -> Watcher:
-        """One question now, while the user is at the keyboard, saves one at each port."""
+        """Ask for bare ports once at the start, so that no question is needed at each port."""
         repeats, ports = max(self.repeats, 2), self.procedure.ports
         watcher = Watcher(self.procedure, repeats=repeats)
         if not watcher.needs_bare_start:
@@ -122,7 +126,7 @@ class CalibrationRun:
         wanted: Step,
         announce: Callable[[Step, str], object],
     ) -> Step:
-        """Sweep until some standard is on and steady, and record it."""
+        """Sweep until a standard is connected and stable, and record it."""
         said = None
         while True:
             raw = self.recorder.preview(self.procedure, cancel=self.cancel)
@@ -143,14 +147,14 @@ class CalibrationRun:
 
 def usual_optional_steps(procedure: Procedure) -> set[str]:
     """The optional steps that are measured unless the caller chooses others."""
-    if _is_a_free_choice(procedure):
+    if _all_steps_are_optional(procedure):
         return {step.name for step in procedure.steps} & {"short", "thru"}
     optional = (step for step in procedure.steps if step.optional and not step.is_thru)
     return {step.name for step in optional} - {"isolation"}
 
 
 def steps_to_do(procedure: Procedure, optional: Collection[str]) -> list[Step]:
-    """What is pending or among ``optional``. Switch terms wait until their thru is done."""
+    """What is pending or among `optional`. Switch terms wait until their thru is done."""
     done, pending = procedure.measured, procedure.pending
     asked = (s for s in procedure.steps if s in pending or s.name in optional)
     return [s for s in asked if s.name not in done and (not s.follows or s.follows in done)]
@@ -159,16 +163,20 @@ def steps_to_do(procedure: Procedure, optional: Collection[str]) -> list[Step]:
 def check_repeats(repeats: object, *, hands_free: bool = False) -> None:
     """Hands-free mode raises any smaller number to 2."""
     if not isinstance(repeats, int) or repeats > MAX_REPEATS or (repeats < 1 and not hands_free):
-        raise InputError(f"a standard is swept from 1 to {MAX_REPEATS:,} times, not {repeats!r}")
+        raise InputError(
+            f"the number of repeats must be from 1 to {MAX_REPEATS:,}, not {repeats!r}"
+        )
 
 
 def optional_steps(procedure: Procedure, asked: Iterable[str] | None) -> set[str]:
-    """Those asked for, on top of the usual ones unless the method leaves every step open."""
+    """The requested steps, plus the usual optional steps unless all steps are optional."""
     if asked is None:
         return usual_optional_steps(procedure)
     chosen = {procedure.step(name).name for name in asked}
-    return chosen if _is_a_free_choice(procedure) else chosen | usual_optional_steps(procedure)
+    return (
+        chosen if _all_steps_are_optional(procedure) else chosen | usual_optional_steps(procedure)
+    )
 
 
-def _is_a_free_choice(procedure: Procedure) -> bool:
+def _all_steps_are_optional(procedure: Procedure) -> bool:
     return all(step.optional for step in procedure.steps)

@@ -14,17 +14,18 @@ def obstacle(method: Method, identity: Identity, capabilities: Capabilities) -> 
     advice = f"use {best_two_port_method(capabilities).name}"
     if method.needs_reverse and capabilities.one_path:
         return f"the {identity} drives only port 1, and {method.name} needs both; {advice}"
-    # A factory correction need not fit two error boxes and switch terms. SOLT absorbs it.
+    # A factory correction may not fit the model of two error boxes and switch terms. The twelve
+    # terms of SOLT can absorb it.
     if method.needs_switch_terms and not (capabilities.switch_terms or capabilities.uncorrected):
         return (
-            f"the {identity} cannot measure the switch terms that {method.name} needs, and a "
-            f"factory correction in its sweeps may spoil any that are found otherwise; {advice}"
+            f"the {identity} cannot measure the switch terms that {method.name} needs, and its "
+            f"factory correction may make calculated switch terms wrong; {advice}"
         )
     return ""
 
 
 def provide_switch_terms(procedure: Procedure, identity: Identity, able: Capabilities) -> None:
-    """Where the instrument cannot measure them, ask for reciprocal devices in their place."""
+    """If the instrument cannot measure switch terms, add steps with reciprocal devices instead."""
     switches = {step.name for step in procedure.steps if step.kind == "switch"}
     if able.switch_terms or not switches:
         return
@@ -33,7 +34,7 @@ def provide_switch_terms(procedure: Procedure, identity: Identity, able: Capabil
             f"the {identity} cannot measure the switch terms that this {procedure.method.name} "
             f"calibration needs; use {best_two_port_method(able).name}"
         )
-    # With the thru, these make the three that are needed.
+    # Three reciprocal devices are needed, and the thru is one of them.
     procedure.use_options(reciprocal_devices=2)
 
 
@@ -50,18 +51,18 @@ def best_two_port_method(capabilities: Capabilities) -> Method:
 
 
 def needs_every_thru(procedure: Procedure, capabilities: Capabilities) -> bool:
-    """A path without its own thru is right only if no factory correction is in the sweeps."""
+    """Whether each path needs its own thru, because the sweeps contain a factory correction."""
     many = len(procedure.ports) > 2 and "thrus" in procedure.method.options
     return many and not (capabilities.switch_terms or capabilities.uncorrected)
 
 
 def proposed_kit(capabilities: Capabilities) -> str:
-    """A NanoVNA comes with a generic SMA kit. What lies beside any other analyzer is unknown."""
+    """A NanoVNA comes with a generic SMA kit. For other analyzers the kit is unknown."""
     return "generic-sma" if capabilities.one_path else "ideal"
 
 
 def require_made_by_hand(procedure: Procedure) -> None:
-    """A mechanical standard would be taken for the module's state of the same name."""
+    """Refuse a module's calibration: a mechanical standard would get the module's definition."""
     if procedure.kit.electronic:
         raise InputError(
             f"this calibration was made with the {procedure.kit.name}, so no step of it can be "
@@ -78,17 +79,18 @@ def require_same_conditions(procedure: Procedure, step: str, new: Network) -> No
 
 
 def require_storable(procedure: Procedure, points: int, repeats: int) -> None:
-    """Refuse now, and not at the last step, what would be too large for its draft."""
+    """Refuse a calibration that is too large for its draft file now, not at the last step."""
     values = points * repeats * sum(len(step.ports) ** 2 for step in procedure.pending)
     if procedure.draft and 16 * values > MAX_UNPACKED_BYTES:
         raise InputError(
             f"{repeats} sweeps of each step would take {16 * values / 2**20:,.0f} MiB, and a "
-            f"calibration file holds {MAX_UNPACKED_BYTES // 2**20} MiB; use fewer points or repeats"
+            f"calibration file holds at most {MAX_UNPACKED_BYTES // 2**20} MiB; use fewer points "
+            "or repeats"
         )
 
 
 def require_covered(calibration: Calibration, sweep: Sweep) -> None:
-    """Refuse before the sweep. An instrument's own grid may end a little short of the request."""
+    """Refuse a sweep outside the calibration. The measured grid may be narrower than requested."""
     own = calibration.sweep
     low, high = min(own.start, calibration.f.min()), max(own.stop, calibration.f.max())
     if sweep.start < low * (1 - 1e-9) or sweep.stop > high * (1 + 1e-9):

@@ -15,7 +15,7 @@ from .prompts import wait_for_user
 if TYPE_CHECKING:
     from ...simulators import Simulator
 
-# What a simulator connects. No preset has these figures.
+# The standards that a simulator connects. They differ from every preset kit.
 SIMULATED_KIT = Kit(
     "simulated cheap kit",
     {
@@ -28,7 +28,7 @@ SIMULATED_KIT = Kit(
 
 
 class Sweeper(Protocol):
-    """What this needs of a ``Bench``."""
+    """What this needs of a `Bench`."""
 
     simulator: "Simulator | None"
 
@@ -69,7 +69,7 @@ def sweeps_of(
     repeats: int = 3,
     cancel: threading.Event | None = None,
 ) -> list[Network]:
-    """Repeated raw sweeps. With ``simulated``, the simulator connects the standard for them."""
+    """Repeated raw sweeps. With `simulated`, the simulator connects the standard for them."""
     check_repeats(repeats)
     with _attached(bench.simulator if simulated else None, step):
         return [bench.sweep(sweep, ports=step.ports, cancel=cancel) for _ in range(repeats)]

@@ -1,4 +1,4 @@
-"""Calibrating with an electronic module, which makes every connection itself."""
+"""Calibrating with an electronic module, which switches its standards itself."""
 
 import contextlib
 import itertools
@@ -29,7 +29,7 @@ _POWER_ROUNDING = 0.051
 
 
 class ModuleBench(Protocol):
-    """What a run needs of a ``Bench``."""
+    """What a run needs of a `Bench`."""
 
     instrument: Instrument
     simulator: "Simulator | None"
@@ -59,7 +59,7 @@ class ModuleBench(Protocol):
 
 @dataclass(kw_only=True)
 class ModuleRun:
-    """The arguments of ``Bench.calibrate_with_module``, and the measuring that they steer."""
+    """The arguments of `Bench.calibrate_with_module`, and its measuring loop."""
 
     bench: ModuleBench
     method: str | None = None
@@ -70,24 +70,27 @@ class ModuleRun:
     cancel: threading.Event | None = None
 
     def measure(self, address: str, sweep: Sweep) -> Procedure:
-        """A procedure with every step done.
+        """Return a procedure with every step measured.
 
-        It keeps no draft: resumed by hand, it would take other standards for the module's.
+        No draft is saved. If it were resumed by hand, mechanical standards would get the module's
+        definitions.
         """
         check_repeats(self.repeats)
         if real_number("the warm-up time", self.warm_up) < 0:
-            raise InputError(f"the warm-up time is 0 s or more, not {self.warm_up:g}")
+            raise InputError(f"the warm-up time must be 0 s or more, not {self.warm_up:g}")
         if {"kit", "kit2", "draft"} & set(self.options):
-            raise InputError("a module brings its own kit, and its calibration keeps no draft")
+            raise InputError(
+                "a module has its own kit and saves no draft; do not give kit, kit2 or draft"
+            )
         asked = self._asked_ports(sweep)
         with self._opened(address) as module:
             sweep = _within_limits(module, sweep)
-            self._say(f"Finding the ports of the {module.identity}", 0)
+            self._report_progress(f"Finding the ports of the {module.identity}", 0)
             everywhere = range(1, min(self.bench.instrument.capabilities.ports, 4) + 1)
             cabling = module.find_ports(sweep, asked or tuple(everywhere), self.cancel)
             outline = self._outline(module, sweep, asked, cabling)
-            doubts = self._wait_for_warmth(module)
-            self._say(f"Reading the data of the {module.identity}", 0)
+            doubts = self._wait_for_warm_up(module)
+            self._report_progress(f"Reading the data of the {module.identity}", 0)
             kit, servings = self._read_kit(module, sweep, outline, cabling)
             doubts += module.doubts([s for each in servings.values() for s in each.states])
             procedure = self._begin(outline, sweep, kit)
@@ -95,14 +98,14 @@ class ModuleRun:
         return procedure
 
     def _asked_ports(self, sweep: Sweep) -> tuple[int, ...]:
-        """Whatever is wrong with the request is refused before the module is touched."""
+        """The requested ports. An invalid request is refused here, before the module is opened."""
         method, options = self.method, self.options
         if method is None:
             capabilities = self.bench.instrument.capabilities
             two = len(options.get("ports") or ()) > 1
             method = best_two_port_method(capabilities).name if two else DEFAULT_METHOD
         outline = self.bench.begin(method, sweep, draft=False, **options)
-        for step in _wanted(outline):
+        for step in _steps_to_measure(outline):
             if step.standard == RECIPROCAL:
                 raise InputError(
                     f"{outline.method.name} needs switch terms, which neither the instrument nor "
@@ -120,7 +123,7 @@ class ModuleRun:
         from .module_simulation import simulated_module
 
         if not isinstance(address, str):
-            raise InputError(f"a module's address is text, such as 'COM5', not {address!r}")
+            raise InputError(f"a module's address must be text, such as 'COM5', not {address!r}")
         simulator = self.bench.simulator
         with contextlib.ExitStack() as stack:
             if simulator:
@@ -136,7 +139,9 @@ class ModuleRun:
         asked: tuple[int, ...],
         cabling: dict[int, int],
     ) -> Procedure:
-        """The method and its ports. Where they were left open, the cables decide."""
+        """The method and its ports. If they were not given, they follow from the connected
+        cables.
+        """
         method, found = self.method, tuple(sorted(cabling))
         if method is None:
             able = self.bench.instrument.capabilities
@@ -154,16 +159,18 @@ class ModuleRun:
     def _options_for(self, ports: tuple[int, ...]) -> dict[str, Any]:
         options = {name: value for name, value in self.options.items() if name != "port"}
         if len(ports) > 2:
-            # A further thru costs no reconnection here, so every path gets its own.
+            # An extra thru needs no reconnection with a module, so every path gets one.
             options.setdefault("thrus", "full")
         return {**options, "ports": ports}
 
-    def _wait_for_warmth(self, module: CalibrationModule) -> list[str]:
+    def _wait_for_warm_up(self, module: CalibrationModule) -> list[str]:
         began = time.monotonic()
         while (warmth := module.warmth()) == "cold":
             if (waited := time.monotonic() - began) >= self.warm_up:
                 break
-            self._say(f"Waiting for the {module.identity} to warm up", waited / self.warm_up)
+            self._report_progress(
+                f"Waiting for the {module.identity} to warm up", waited / self.warm_up
+            )
             if (self.cancel or threading.Event()).wait(min(_POLL_SECONDS, self.warm_up - waited)):
                 raise Cancelled("the calibration was cancelled")
         if warmth == "ready":
@@ -174,8 +181,8 @@ class ModuleRun:
     def _read_kit(
         self, module: CalibrationModule, sweep: Sweep, outline: Procedure, cabling: dict[int, int]
     ) -> tuple[Kit, dict[str, Serving]]:
-        """The kit, and what serves each of its standards."""
-        steps = _wanted(outline)
+        """The kit, and the module's states for each of its standards."""
+        steps = _steps_to_measure(outline)
         reflecting = list(dict.fromkeys(step.at for step in steps if len(step.at) == 1))
         thrus = {
             step.definition or step.name: module.thru(*(cabling[port] for port in step.at))
@@ -213,7 +220,7 @@ class ModuleRun:
             )
             delays = [delay for thru in thrus if (delay := thru_delay(thru.data)) is not None]
             options.setdefault("thru_delay", sum(delays) / len(delays) if delays else None)
-        # A module cannot swap its short and open, so the earlier calibration has no say.
+        # A module cannot swap its short and open, so no earlier calibration is needed.
         options.setdefault("earlier", False)
         return self.bench.begin(outline.method.name, sweep, kit, draft=False, **options)
 
@@ -224,7 +231,9 @@ class ModuleRun:
         servings: dict[str, Serving],
         doubts: list[str],
     ) -> None:
-        steps = {step: servings[step.definition or step.name] for step in _wanted(procedure)}
+        steps = {
+            step: servings[step.definition or step.name] for step in _steps_to_measure(procedure)
+        }
         total = self.repeats * len({state for each in steps.values() for state in each.states})
         caveats = [Caveat(doubt, "calibration-limitation") for doubt in doubts]
         swept: dict[ModuleState, list[Network]] = {}
@@ -241,13 +250,15 @@ class ModuleRun:
             sweeps = [derived(raw, raw.s, caveats=(*raw.caveats, *caveats)) for raw in sweeps]
             # Any switch terms are measured here, while the module is still a thru.
             self.bench.record(procedure, step.name, sweeps, cancel=self.cancel)
-        self._say("Done", 1)
+        self._report_progress("Done", 1)
 
     def _sweep(
         self, module: CalibrationModule, procedure: Procedure, step: Step, done: float, share: float
     ) -> Network:
         def report(part: Progress) -> None:
-            self._say(f"Measuring the {module.identity}", min(done + share * part.fraction, 0.99))
+            self._report_progress(
+                f"Measuring the {module.identity}", min(done + share * part.fraction, 0.99)
+            )
 
         assert procedure.sweep is not None
         raw = self.bench.sweep(
@@ -257,12 +268,12 @@ class ModuleRun:
             _require_power_fits(module, raw.acquisition.sweep.power, "the analyzer used")
         return raw
 
-    def _say(self, words: str, fraction: float) -> None:
+    def _report_progress(self, words: str, fraction: float) -> None:
         if self.progress:
             self.progress(words, fraction)
 
 
-def _wanted(procedure: Procedure) -> list[Step]:
+def _steps_to_measure(procedure: Procedure) -> list[Step]:
     usual = usual_optional_steps(procedure)
     return [s for s in procedure.steps if not s.follows and (not s.optional or s.name in usual)]
 
@@ -282,6 +293,6 @@ def _require_power_fits(module: CalibrationModule, power: float | None, whose: s
     limit = module.power_limit
     if limit is not None and power is not None and power > limit + _POWER_ROUNDING:
         raise InputError(
-            f"the {module.identity} takes at most {limit:g} dBm, and {whose} {power:g} dBm; "
+            f"the {module.identity} accepts at most {limit:g} dBm, and {whose} {power:g} dBm; "
             "lower the power"
         )

@@ -1,4 +1,4 @@
-"""A kit from a module's own data: which of its states serves each step."""
+"""A kit from a module's own data: which of the module's states is used for each step."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -12,14 +12,14 @@ from ...drivers._internal import ModuleState
 from ...network import Network
 from ...network._internal import derived
 
-# Standards that are this far apart on the Smith chart magnify errors about as a good kit's do.
+# Standards that are this far apart on the Smith chart are about as good as a normal kit.
 _WELL_APART = 0.4
 _DELAYS = np.arange(3000) * 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Serving:
-    """The states that serve one step; if several, ``choice`` picks one at each frequency."""
+    """The states that are used for one step. If there are several, `choice` picks per frequency."""
 
     states: tuple[ModuleState, ...]
     choice: NDArray[np.int_] | None = None
@@ -33,10 +33,11 @@ class Serving:
 
 
 def serve_reflections(data: Mapping[ModuleState, Network], *, extras: bool) -> dict[str, Serving]:
-    """The short, the open and the load of one port, and with ``extras`` all its other states.
+    """The short, the open and the load of one port, and with `extras` all its other states.
 
-    Some modules have only "impedances", of which any three come close to each other somewhere in
-    a wide sweep. A method that takes only three then gets the best three at each frequency.
+    Some modules have only arbitrary impedance states. In a wide sweep, any three of them are close
+    together at some frequency. A method that takes only three standards then gets the best three at
+    each frequency.
     """
     states = list(data)
     if {state.name for state in states} == set(REFLECTS):
@@ -69,7 +70,7 @@ def thru_delay(thru: Network) -> float | None:
     """A delay that gives the thru's phase at every point to within 60°, if one is found."""
     f, s21 = thru.f, thru.s[:, 1, 0]
     every = max(len(f) // 100, 1)
-    # The data may be too coarse for its phase to be followed, so each delay is tried.
+    # The points may be too far apart to unwrap the phase, so each delay is tried.
     misfits = np.angle(s21[::every] * np.exp(2j * np.pi * np.outer(_DELAYS, f[::every])))
     delay = float(_DELAYS[np.abs(misfits).max(axis=1).argmin()])
     misfit = np.angle(s21 * np.exp(2j * np.pi * f * delay))

@@ -1,4 +1,4 @@
-"""A simulated analyzer gets its module connected for it, as it gets any other standard."""
+"""Connecting a simulated calibration module to a simulated analyzer."""
 
 import contextlib
 import re
@@ -17,9 +17,9 @@ _USUAL_MODELS = {"auto": "librecal", ON_THE_ANALYZER: "n4433a"}
 
 @contextlib.contextmanager
 def simulated_module(simulator: "Simulator", address: str) -> Iterator[str]:
-    """The address to open for one such as ``sim:librecal,cables=3-1``.
+    """Yield the real address for a module address such as `sim:librecal,cables=3-1`.
 
-    A module that the user has added to the simulator is the user's to connect.
+    If the user has added a module to the simulator, the user must also connect it.
     """
     text = address.strip().lower()
     if text in _USUAL_MODELS and simulator.module:

@@ -1,4 +1,4 @@
-"""Simulators as the workflow uses them: opened by address, their standards connected for us."""
+"""Starting a simulator from an address, and connecting its standards automatically."""
 
 import math
 from collections.abc import Callable
@@ -50,7 +50,7 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
 
 
 def start_simulator(address: str, **serving: Any) -> Simulator:
-    """Start ``sim:MODEL``, or one with settings, such as ``sim:pna,noise=0,attach=filter``."""
+    """Start `sim:MODEL`, or one with settings, such as `sim:pna,noise=0,attach=filter`."""
     text = address.strip()
     model, *pairs = (text[len(SIMULATOR_PREFIX) :] if is_simulated(text) else text).split(",")
     settings = {}
@@ -80,7 +80,7 @@ def named_device(name: str) -> str | Network:
 
 
 def connect_standard(simulator: Simulator, procedure: Procedure, step: Step) -> None:
-    """Do what the step asks of the user, with standards that are just as the kit defines them."""
+    """Make the connection of a step, with standards that are exactly as the kit defines them."""
     kit = procedure.kit
     if step.standard == "isolation":
         for port in step.at:
@@ -98,11 +98,11 @@ def connect_standard(simulator: Simulator, procedure: Procedure, step: Step) -> 
 
 
 def response_of(standard: Standard, z0: float) -> Callable[[np.ndarray], np.ndarray]:
-    """An analyzer goes on with its own sweep between ours, also where a standard is not defined."""
+    """The frequencies are clipped, as the analyzer also sweeps outside the standard's range."""
     lowest, highest = 1.000001 * (getattr(standard, "cutoff", None) or 0), np.inf
     if isinstance(standard, DataStandard):
         lowest, highest = standard.data.f.min(), standard.data.f.max()
-    # The simulated bench is a 50 Ω one, whatever the kit's impedance.
+    # The simulated bench is always 50 Ω, whatever the kit's impedance.
     return lambda f: renormalise(standard.network(np.clip(f, lowest, highest), z0), 50.0).s
 
 
@@ -117,7 +117,7 @@ def _sliding_load(position: int, z0: float) -> Device:
 
 
 def _undefined(procedure: Procedure, step: Step) -> Standard | Device:
-    """A standard that fits what the method was told, as a user's own would."""
+    """A standard that the kit does not define, built to match the method's options."""
     record = record_of(procedure)
     options = record.options
     if step.standard == "reflect":

@@ -1,4 +1,4 @@
-"""Sweeps at intervals, for a station where nobody watches."""
+"""Sweeps at regular intervals, for unattended measurements."""
 
 import itertools
 import math
@@ -21,9 +21,9 @@ def series(
     patience: float | None,
     cancel: threading.Event | None,
 ) -> Iterator[Network]:
-    """Call ``take`` on a fixed schedule, which a slow sweep or an outage does not shift."""
+    """Call `take` on a fixed schedule, which a slow sweep or an outage does not shift."""
     if count is not None and count < 1:
-        raise InputError(f"a series has at least 1 sweep, not {count}")
+        raise InputError(f"a series needs at least 1 sweep, not {count}")
     for what, seconds in (("interval", every), ("patience", patience or 0)):
         if not 0 <= seconds < 1e9:
             raise InputError(f"the {what} must be 0 s or more, not {seconds:g}")
@@ -41,16 +41,18 @@ def _scheduled(
     start = due = time.monotonic()
     for _ in itertools.count() if count is None else range(count):
         _wait(due - time.monotonic(), cancel)
-        network = _persistently(take, patience, cancel)
+        network = _take_with_retries(take, patience, cancel)
         if every:
-            # Slots that have passed are dropped, not made up for in a burst.
+            # Skip the times that were missed, so that no burst of sweeps follows.
             due = max(
                 due + every, start + every * math.ceil((time.monotonic() - start) / every - 0.5)
             )
         yield network
 
 
-def _persistently(take: Callable[[], Network], patience: float, cancel: threading.Event) -> Network:
+def _take_with_retries(
+    take: Callable[[], Network], patience: float, cancel: threading.Event
+) -> Network:
     lost = None
     while True:
         try:
@@ -71,7 +73,7 @@ def _persistently(take: Callable[[], Network], patience: float, cancel: threadin
 
 
 def _wait(seconds: float, cancel: threading.Event) -> None:
-    """In short naps, since Windows does not wake a long wait for Ctrl-C."""
+    """Wait in short intervals, because Ctrl-C does not interrupt a long wait on Windows."""
     end = time.monotonic() + seconds
     while (left := end - time.monotonic()) > 0:
         if cancel.wait(min(left, 0.2)):

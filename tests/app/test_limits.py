@@ -148,7 +148,7 @@ def test_the_report_is_strict_json_even_for_an_open():
         ({"max": (-1, -2)}, "sloped"),
         ({"start": "430", "stop": "44"}, "above stop"),
         ({"quantity": "gain"}, "unknown; use dB"),
-        ({"quantity": "VSWR", "max": 0.5}, "can never be"),
+        ({"quantity": "VSWR", "max": 0.5}, "is impossible for"),
         ({"quantity": "VSWR", "max": 2, "parameter": "S21"}, "no VSWR"),
         ({"quantity": "group delay", "max": 2.5}, "2.5 seconds"),
         ({"quantity": "phase"}, "a min and a max"),
@@ -191,7 +191,7 @@ def test_a_saved_file_reads_back_equal(tmp_path):
         ('"430 MHz"', '"1,430 MHz"', "could mean"),
         ('quantity = "VSWR"', "", "needs a line such as quantity"),
         ("[[limit]]", "[[limits]]", "did you mean limit"),
-        (STORED.read_text(), "", "holds no limit"),
+        (STORED.read_text(), "", "contains no limit"),
     ],
     ids=lambda text: text[:20],
 )

@@ -46,7 +46,7 @@ def test_subtracting_comes_before_dividing_and_the_other_grid_may_differ():
         (flat(np.ones((2, 2)), F[:100]), "cannot be resampled"),
         (flat(1.0), "is a 1-port"),
         (flat(np.eye(2)), "its S12 is zero"),
-        (flat(np.ones((2, 2)), z0=75), "another reference impedance"),
+        (flat(np.ones((2, 2)), z0=75), "different reference impedances"),
         (flat([[1, 0], [1, 0]], measured=[[True, False]] * 2), "no measured S12, S22"),
         ("memory.s2p", "must be a Network"),
     ],

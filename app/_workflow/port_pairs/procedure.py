@@ -1,4 +1,4 @@
-"""An N-port in the making. The window, the command and scripts all walk this."""
+"""Measuring an N-port in pairs. The window, the command and scripts all use this procedure."""
 
 import contextlib
 import itertools
@@ -50,14 +50,21 @@ _FEWEST_POINTS_FOR_NOISE = 20
 
 
 class PairProcedure:
-    """The pairs of a device's ports, and the sweeps taken so far. They may be done in any order.
+    """The measurement of an N-port device on a two-port analyzer, one pair of ports at a time.
+
+    Call `measure` to do all steps, or `record` each step in any order and then call `assemble`.
 
     Args:
-        ports: how many the device has.
-        calibration: a two-port one; with one-path, each pair is measured both ways round. Without
-            one, the sweeps must be corrected already.
-        loads: also measure the load that belongs to each port, and correct for it.
-        folder: each sweep is saved there at once. Sweeps that it holds already count as done.
+        ports: The number of ports of the device.
+        calibration: A two-port calibration. With a one-path calibration, each pair is measured in
+            both directions. Without a calibration, the sweeps must already be corrected.
+        loads: Also measure the load that terminates each port, and correct for it.
+        folder: Each sweep is saved in this folder immediately. Sweeps that are already in the
+            folder count as finished steps.
+
+    Raises:
+        InputError: The number of ports is not supported.
+        CalibrationError: The calibration is not a one-path or full two-port calibration.
     """
 
     def __init__(
@@ -81,7 +88,7 @@ class PairProcedure:
 
     @property
     def steps(self) -> tuple[PairStep, ...]:
-        """Every step, in an order that moves one cable at a time. The loads come first."""
+        """All steps, in an order that moves only one cable at a time. The loads come first."""
         loads = range(1, self.ports + 1) if self._loads else ()
         pairs = pairs_in_order(self.ports, both_ways=self._both_ways)
         return (
@@ -99,18 +106,28 @@ class PairProcedure:
 
     @property
     def measured(self) -> Mapping[str, Network]:
-        """The sweep of each finished step, as it was recorded."""
+        """The recorded sweep of each finished step, by the name of the step."""
         return MappingProxyType({self._step(key).name: each for key, each in self._sweeps.items()})
 
     def step(self, name: str) -> PairStep:
-        """The step of this name, such as ``"1-3"``, ``"3-1"`` or ``"load2"``."""
+        """Return the step with this name, such as `"1-3"`, `"3-1"` or `"load2"`.
+
+        Raises:
+            InputError: There is no such step.
+        """
         ports = ports_in(name)
         if max(ports) > self.ports:
             raise InputError(f"a {self.ports}-port has no step {name}")
         return self._step(ports)
 
     def record(self, step: str, sweep: Network) -> None:
-        """Take a step's sweep, in place of any that it had."""
+        """Record the sweep of the named step. It replaces any earlier sweep of that step.
+
+        Raises:
+            InputError: The sweep has the wrong number of ports, or other frequencies than the other
+                steps. Or the pair is already recorded in the other direction, and the calibration
+                does not need both.
+        """
         ports = self.step(step).ports
         if not isinstance(sweep, Network) or not len(ports) <= sweep.ports <= 2:
             raise InputError(f"the step {step} needs a {len(ports)}-port sweep, not {sweep!r}")
@@ -121,13 +138,13 @@ class PairProcedure:
             )
         if others := [each for key, each in self._sweeps.items() if key != ports]:
             require_same_grid(others[0], sweep)
-        # Memory first: a full disk must not cost the sweep as well.
+        # Store it in memory first, so that a full disk does not lose the sweep.
         self._sweeps[ports] = sweep
         if self.folder is not None:
             _save(self.folder, step, sweep)
 
     def keep_in(self, folder: PathLike) -> None:
-        """Save the sweeps so far in a folder, and each later one as it is recorded."""
+        """Save the recorded sweeps in `folder`, and save each later sweep there too."""
         for step, sweep in self.measured.items():
             _save(folder, step, sweep)
         self.folder = Path(folder)
@@ -142,13 +159,23 @@ class PairProcedure:
         progress: "OnProgress | None" = None,
         cancel: threading.Event | None = None,
     ) -> Assembly:
-        """Measure the steps that are pending, and assemble the N-port.
+        """Measure the pending steps, and return the assembled N-port.
 
         Args:
-            sweep: by default that of the earlier steps, or else the calibration's own.
-            connect: called before each step, and returns once it is connected. By default the
-                user is asked on the terminal; a simulator makes the connections itself.
-            device: the N-port that a simulator connects; by default a resistive splitter.
+            bench: The connected analyzer.
+            sweep: The frequencies and settings; by default those of the earlier steps, or else
+                those of the calibration.
+            connect: Called before each step. It must return when the connection is made. By
+                default, the user is asked in the terminal, and a simulator makes the connections
+                itself.
+            device: The N-port that a simulator connects; by default a resistive splitter.
+            progress: Called with a `Progress` during each sweep.
+            cancel: Set this event to stop. The finished steps are kept.
+
+        Raises:
+            InputError: There is no calibration, or it does not cover the sweep.
+            InstrumentError: The instrument does not answer correctly.
+            Cancelled: `cancel` was set.
         """
         sweep = self.checked_sweep(sweep)
         if device is not None and (connect or not bench.simulator):
@@ -165,7 +192,15 @@ class PairProcedure:
         return self.assemble()
 
     def checked_sweep(self, sweep: Sweep | None = None) -> Sweep:
-        """What to measure the next step with; ``sweep``, if the calibration covers it."""
+        """Return the sweep settings for the next step.
+
+        These are `sweep` if it is given, or else the settings of the earlier steps or of the
+        calibration.
+
+        Raises:
+            InputError: There is no calibration.
+            CalibrationError: The sweep goes outside the calibrated span.
+        """
         if self.calibration is None:
             raise InputError("measuring the pairs needs a two-port calibration")
         earlier = next((each.acquisition for each in self._sweeps.values()), None)
@@ -174,14 +209,23 @@ class PairProcedure:
         return sweep
 
     def sweep_of(self, bench: "Bench", step: PairStep, sweep: Sweep, **options: Any) -> Network:
-        """One raw sweep of what is connected for a step; nothing is recorded."""
+        """Return one raw sweep of the ports that a step needs, without recording it.
+
+        The `options` are passed to `Bench.sweep`.
+        """
         return bench.sweep(sweep, ports=self._analyzer[: len(step.ports)], **options)
 
     @contextlib.contextmanager
     def simulating(
         self, bench: "Bench", step: PairStep, device: Network | None = None
     ) -> Iterator[None]:
-        """On a simulator, have what a step asks for attached during a ``with`` block."""
+        """On a simulator, make the connection of a step for the duration of a `with` block.
+
+        `device` is the simulated N-port; by default a resistive splitter.
+
+        Raises:
+            InputError: The bench is not a simulator, or `device` has the wrong number of ports.
+        """
         from ....simulators._internal import idle_load, on_two_ports, resistive_splitter
 
         if bench.simulator is None:
@@ -196,14 +240,29 @@ class PairProcedure:
             yield
 
     def assemble(self) -> Assembly:
-        """The N-port, whose caveats are also warnings. Whatever happens, the sweeps stay here."""
+        """Correct the recorded sweeps, and return the assembled N-port.
+
+        Each caveat of the result is also issued as a `VnaBenchWarning`. The recorded sweeps are
+        kept, even after an error.
+
+        Raises:
+            InputError: A step has not been measured yet.
+        """
         assembly = self._assembled(self._corrected())
         for caveat in assembly.network.caveats:
             warnings.warn(caveat, VnaBenchWarning, stacklevel=2)
         return assembly
 
     def uncertainty(self, **assumptions: Any) -> Uncertainty:
-        """That of the N-port. It takes ``repeatability`` and ``drift``, as a calibration's does."""
+        """Return the uncertainty of the assembled N-port.
+
+        Args:
+            **assumptions: `repeatability` and `drift`, as for `Calibration.uncertainty`.
+
+        Raises:
+            InputError: A step has not been measured yet, or there is no calibration that gives an
+                uncertainty.
+        """
         if stray := assumptions.keys() - {"repeatability", "drift"}:
             raise InputError(f"the uncertainty of an assembled N-port takes no {min(stray)}")
         Processing(calibration=self.calibration).require_uncertainty()
@@ -227,7 +286,8 @@ class PairProcedure:
 
     def _corrected(self, assumptions: Mapping[str, Any] | None = None) -> dict[Any, Outcome]:
         if missing := [step.name for step in self.pending]:
-            why = "; a one-path calibration needs each pair both ways round" * self._both_ways
+            both_ways = "; a one-path calibration needs each pair both ways round"
+            why = both_ways if self._both_ways else ""
             kept = f". The other sweeps are kept in {self.folder}" if self.folder else ""
             raise InputError(f"the {self.ports}-port still needs {in_prose(missing)}{why}{kept}")
         steps = Processing(calibration=self.calibration, assumptions=assumptions or {})
@@ -250,7 +310,9 @@ class PairProcedure:
         return replace(assembly, network=assembly.network.replace(caveats=caveats))
 
     def _unmoved(self) -> list[Caveat]:
-        """A symmetric device hides a forgotten move from the repeated reflections."""
+        """Detect cables that were not moved. With a symmetric device, the reflections do not show
+        it.
+        """
         order = [step.ports for step in self.steps if step.ports in self._sweeps]
         alike = [
             f"{pair_name(second)} reads the same as {pair_name(first)}"
@@ -264,7 +326,7 @@ class PairProcedure:
 
 
 def sweeps_kept_in(folder: PathLike) -> dict[str, Path]:
-    """The files that are named after a step, such as ``1-3.s2p`` and ``load3.s1p``."""
+    """The files that are named after a step, such as `1-3.s2p` and `load3.s1p`."""
     found: dict[str, Path] = {}
     for path in sorted(Path(folder).glob("*")):
         if is_step_name(path.stem) and is_sweep_name(path):
@@ -296,7 +358,7 @@ def _needs_both_ways(calibration: Calibration) -> bool:
 
 
 def _differ_by_noise(first: Network, second: Network) -> bool:
-    """Noise changes from point to point. What a new connection adds does not."""
+    """Whether the difference is random from point to point. A new connection adds a smooth one."""
     gap = (first.s - second.s)[:, :, 0]
     if not gap.any() or first.points < _FEWEST_POINTS_FOR_NOISE:
         return not gap.any()

@@ -13,11 +13,13 @@ _STEP_NAME = re.compile(r"([1-9][0-9]?)-([1-9][0-9]?)|load([1-9][0-9]?)")
 
 @dataclass(frozen=True)
 class PairStep:
-    """One connection.
+    """One step of a `PairProcedure`.
 
     Attributes:
-        name: ``"1-3"`` for a pair, or ``"load3"`` for the load of port 3.
-        ports: the device's ports on the analyzer's first and second port, or the load's port.
+        name: `"1-3"` for a pair of ports, or `"load3"` for the load of port 3.
+        ports: For a pair, the device's ports that go to the analyzer's first and second port. For a
+            load, the device's port that it belongs to.
+        instruction: Text that tells the user what to connect.
     """
 
     name: str
@@ -30,10 +32,10 @@ def is_step_name(name: str) -> bool:
 
 
 def ports_in(name: object) -> tuple[int, ...]:
-    """``(1, 3)`` for ``"1-3"``, and ``(3,)`` for ``"load3"``."""
+    """`(1, 3)` for `"1-3"`, and `(3,)` for `"load3"`."""
     match = _STEP_NAME.fullmatch(name) if isinstance(name, str) else None
     if match is None or (match[1] and match[1] == match[2]):
-        raise InputError(f"{name!r} names no step; write a pair like 1-3, or a load like load3")
+        raise InputError(f"{name!r} is not a step; write a pair like 1-3, or a load like load3")
     return tuple(int(number) for number in match.groups() if number)
 
 
@@ -48,8 +50,8 @@ def pair_step(pair: tuple[int, int], count: int, analyzer: tuple[int, ...]) -> P
     idle = tuple(port for port in range(1, count + 1) if port not in pair)
     loads = "its load" if len(idle) == 1 else "their loads"
     instruction = (
-        f"Connect the analyzer's port {analyzer[0]} to the device's port {pair[0]}, and its "
-        f"port {analyzer[1]} to port {pair[1]}. End {name_ports(idle)} in {loads}."
+        f"Connect the analyzer's port {analyzer[0]} to the device's port {pair[0]}, and its port "
+        f"{analyzer[1]} to port {pair[1]}. Terminate {name_ports(idle)} with {loads}."
     )
     return PairStep(pair_name(pair), pair, instruction)
 

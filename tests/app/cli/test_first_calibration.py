@@ -46,7 +46,7 @@ def test_after_a_skipped_look_the_next_calibration_is_not_blamed(pna):
 
 def test_a_load_left_on_for_the_look_decides_nothing(pna):
     ran = calibrate(pna, [*SOUND, "load"])
-    assert (ran.status, "does not read as bare" in ran.err) == (0, True)
+    assert (ran.status, "does not look like a bare port" in ran.err) == (0, True)
 
 
 def test_piped_answers_and_callbacks_get_the_look_only_if_they_ask(pna):

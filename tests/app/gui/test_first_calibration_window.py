@@ -59,7 +59,7 @@ def test_the_bare_port_clears_a_sound_calibration_after_a_swapped_one(user):
     user.sees("either in this calibration or in the earlier one")
     user.assert_all_reachable()
     user.click("Nothing is on")
-    user.sees("does not read as bare")
+    user.sees("does not look like a bare port")
     user.attach("Nothing")
     user.click("Nothing is on")
     user.sees("they were swapped in the earlier calibration")
