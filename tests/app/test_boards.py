@@ -59,7 +59,7 @@ def test_the_commands_work_in_mixed_mode(tmp_path):
     page = (tmp_path / "a.html").read_text("utf-8")
     assert "Reciprocity</th><td>100.00 % (good)" in page
     assert "−24.04 dB" in page
-    run("plot", "mixed.s4p", "-o", "a.svg", "--view", "db:S21").refused("holds only Sdd11")
+    run("plot", "mixed.s4p", "-o", "a.svg", "--view", "db:S21").refused("contains only Sdd11")
     run("plot", "mixed.s4p", "-o", "a.svg", "--divide-by", "pair.s4p").refused("same pairs")
     delay = ok("analyze", "cable", "mixed.s4p", "--parameter", "Sdd21", "--json").json
     assert delay["figures"]["delay"]["value"] == pytest.approx(5.1e-10, rel=0.01)
