@@ -78,6 +78,6 @@ def test_a_figure_that_cannot_be_made_leaves_no_file(tmp_path):
         save_figure(tmp_path / "a.jpg", traces)
     with pytest.raises(InputError, match="no view 'smyth'"):
         save_figure(tmp_path / "a.png", traces, views=["smyth"])
-    with pytest.raises(InputError, match="holds only S11"):
+    with pytest.raises(InputError, match="contains only S11"):
         save_figure(tmp_path / "a.png", traces, views=[("db", ("S21",))])
     assert not list(tmp_path.iterdir())

@@ -89,11 +89,11 @@ def test_the_uncertainty_ends_at_a_gate_and_says_so(antenna, tmp_path):
     outcome = Processing(
         calibration=cal, gate=Gate(-5e-9, 9e-9), limits=limits, guard_band=True
     ).run(raw)
-    with pytest.raises(InputError, match="does not follow a gate"):
+    with pytest.raises(InputError, match="is not available after a gate"):
         _ = outcome.uncertainty
     assert (outcome.has_uncertainty, outcome.limit_report.verdict) == (False, "unchecked")
     outcome.save_report(tmp_path / "a.html")
-    assert "does not follow a gate" in (tmp_path / "a.html").read_text("utf-8")
+    assert "is not available after a gate" in (tmp_path / "a.html").read_text("utf-8")
 
 
 def test_the_commands_take_a_gate_and_arithmetic(tmp_path, monkeypatch):
