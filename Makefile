@@ -9,7 +9,7 @@ INSTALL := PYTHONWARNINGS="ignore:Editable installation" $(BIN)/python -m pip in
 # Without stored bytecode every process compiles the source again, which would spoil timings.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo gui test lint bench screenshots clean
+.PHONY: demo gui test lint docs bench screenshots clean
 
 demo: $(VENV)/run.installed
 	$(BIN)/vnabench demo -o vnabench-demo --force
@@ -26,6 +26,10 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+docs: $(VENV)/docs.installed
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir scripts/site --doctree-dir build/doctrees docs build/site
+	@echo "The manual is in build/site/index.html"
 
 bench: $(VENV)/bench.installed
 	$(BIN)/python scripts/qt_libraries.py
@@ -50,6 +54,10 @@ $(VENV)/run.installed: pyproject.toml constraints.txt | $(BIN)/pip
 
 $(VENV)/dev.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[dev]'
+	touch $@ $(VENV)/run.installed
+
+$(VENV)/docs.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e '.[docs]'
 	touch $@ $(VENV)/run.installed
 
 $(VENV)/bench.installed: pyproject.toml constraints.txt | $(BIN)/pip

@@ -28,7 +28,7 @@ from vnabench.app.gui._theme import apply_theme
 from vnabench.drivers import Sweep
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
-IN_THE_MANUAL = ("window", "wizard", "finding", "reverse", "kits")
+IN_THE_MANUAL = ("window", "wizard", "finding", "reverse", "kits", "limit-test", "four-port")
 # For the how-to pages, on a small screen: the analysis, its device, method, sweep and options.
 JOBS = {
     "antenna": ("multiband-antenna", "sol", Sweep(5e6, 31e6, 801), {"band": "14M:14.35M"}),
@@ -149,6 +149,30 @@ def two_ports(window: MainWindow, shoot: Shoot) -> None:
     shoot("unplugged")
 
 
+def limit_test(window: MainWindow, shoot: Shoot) -> None:
+    session = window.session
+    session.link.open("sim:nanovna-h4,timed=off")
+    until(lambda: session.link.connection)
+    session.link.set_sweep(Sweep(400e6, 470e6, 201))
+    session.calibrate()
+    measure(session, 3)
+    settle(session)
+    session.notices.dismiss()
+    session.display.adjust(limits=Limits([Limit("S11", "dB", 430e6, 438e6, max=-12)]))
+    session.go("limits")
+    shoot("limit-test")
+
+
+def four_ports(window: MainWindow, shoot: Shoot) -> None:
+    session = window.session
+    session.link.open("sim:pna,variant=4-port,attach=splitter,timed=off")
+    until(lambda: session.link.connection)
+    session.calibrate("solt")
+    session.wizard.choose(options={"ports": (1, 2, 3, 4)}, kit="generic-sma")
+    measure(session, 4)
+    shoot("four-port")
+
+
 def jobs(window: MainWindow, shoot: Shoot) -> None:
     session = window.session
     session.link.open("sim:nanovna-h4,timed=off")
@@ -223,6 +247,8 @@ def main() -> None:
         IMAGES.mkdir(exist_ok=True)
         tour(SCREENS["small"][:2], save_for_manual, jobs)
         tour(MANUAL_SIZE, save_for_manual, one_port, two_ports)
+        tour(SCREENS["small"][:2], save_for_manual, limit_test)
+        tour(MANUAL_SIZE, save_for_manual, four_ports)
     elif screen is None:
         # Qt reads its scaling once in a process.
         for each in SCREENS:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support.surface import keeps, members, present_lines, public_names, subject
+from support.surface import PACKAGES, keeps, members, present_lines, public_names, subject
 
 ROOT = Path(__file__).parents[1]
 LIST = ROOT / "tests" / "stored" / "public-surface.txt"
@@ -67,10 +67,25 @@ def test_what_counts_as_compatible(promised, now, kept):
     assert broken([promised], [now]) == ([] if kept else [promised])
 
 
-def test_every_name_is_in_the_manual():
-    manual = "\n".join(page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md"))
-    words = set(re.findall(r"\w+", manual))
-    assert [name for name, _ in names_and_values() if name not in words] == []
+def test_the_api_reference_has_every_package():
+    pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs/reference/api").iterdir())
+    assert set(re.findall(r"automodule:: vnabench\.(\S+)", pages)) == set(PACKAGES)
+
+
+def test_the_contents_list_every_page_of_the_manual():
+    docs = ROOT / "docs"
+    listed = re.findall(r"^- \[.*\]\((.*)\)$", (docs / "index.md").read_text("utf-8"), re.MULTILINE)
+    assert {docs / page for page in [*listed, "index.md"]} == set(docs.rglob("*.md"))
+
+
+def test_every_function_and_class_has_a_docstring():
+    documented = [
+        (name, thing.__doc__ or f"{name}(")
+        for name, thing in names_and_values()
+        if inspect.isclass(thing) or inspect.isfunction(thing)
+    ]
+    # A dataclass without a docstring is given its signature as one.
+    assert [name for name, text in documented if text.startswith(f"{name}(")] == []
 
 
 def test_every_method_and_property_has_a_docstring():

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from PyQt6.QtCore import QUrl
+from PyQt6.QtCore import Qt, QUrl
 from PyQt6.QtGui import QDesktopServices, QImage, QTextDocument
-from PyQt6.QtWidgets import QListWidget, QTextBrowser
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QTextBrowser
 
 from .._state import Session
 from .._widgets.basic import StateWidget
@@ -13,19 +13,25 @@ from .._widgets.layouts import row
 
 # Beside the packages, both in the repository and once installed.
 FOLDER = Path(__file__).resolve().parents[3] / "docs"
-_FIRST = ("first-calibration.md", "reference/window.md")
+_FIRST_PAGE = FOLDER / "first-calibration.md"
 
 
 class ManualPage(StateWidget):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        pages = [*(FOLDER / name for name in _FIRST), *sorted(FOLDER.rglob("*.md"), key=_title)]
-        self._pages = [page for page in dict.fromkeys(pages) if page.is_file()]
+        entries = _table_of_contents()
+        self._pages = [page for _, page in entries]
         self.contents = QListWidget()
         self.contents.setAccessibleName("Pages of the manual")
         self.contents.setWordWrap(True)
         self.contents.setFixedWidth(28 * self.fontMetrics().horizontalAdvance("0"))
-        self.contents.addItems(map(_title, self._pages))
+        for title, page in entries:
+            item = QListWidgetItem(title, self.contents)
+            if page is None:
+                font = item.font()
+                font.setBold(True)
+                item.setFont(font)
+                item.setFlags(Qt.ItemFlag.NoItemFlags)
         self.text = _Browser()
         self.text.setOpenLinks(False)
         self.text.anchorClicked.connect(self._follow)
@@ -33,10 +39,10 @@ class ManualPage(StateWidget):
         row(self.contents, self.text, on=self, margin=8)
 
     def reflect(self) -> None:
-        if not self._pages:
+        if _FIRST_PAGE not in self._pages:
             self.text.setPlainText(f"The manual is missing from {FOLDER}; install vnabench again.")
         elif self.contents.currentRow() < 0:
-            self.contents.setCurrentRow(0)
+            self.contents.setCurrentRow(self._pages.index(_FIRST_PAGE))
 
     def _show(self, index: int) -> None:
         self.text.setSource(QUrl.fromLocalFile(str(self._pages[index])))
@@ -52,7 +58,7 @@ class ManualPage(StateWidget):
 
 class _Browser(QTextBrowser):
     def scroll_to_heading(self, anchor: str) -> None:
-        """Qt gives the headings of Markdown no anchors."""
+        """Find the heading by its text, because Qt makes no anchors for Markdown headings."""
         document, bar = self.document(), self.verticalScrollBar()
         if document is None or bar is None or (layout := document.documentLayout()) is None:
             return
@@ -64,7 +70,7 @@ class _Browser(QTextBrowser):
                 return
 
     def loadResource(self, type: int, name: QUrl) -> object:
-        """A screenshot is made as narrow as the page."""
+        """Scale a screenshot down to the width of the page."""
         if type != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(type, name)
         image = QImage(self.source().resolved(name).toLocalFile())
@@ -72,6 +78,11 @@ class _Browser(QTextBrowser):
         return image
 
 
-def _title(page: Path) -> str:
-    with page.open(encoding="utf-8") as text:
-        return text.readline().lstrip("# ").strip()
+def _table_of_contents() -> list[tuple[str, Path | None]]:
+    """The titles and pages that index.md lists, in order. A section's title has no page."""
+    try:
+        index = (FOLDER / "index.md").read_text("utf-8")
+    except OSError:
+        return []
+    lines = re.findall(r"^(?:## (.*)|- \[(.*?)\]\((.*?)\))", index, re.MULTILINE)
+    return [(section, None) if section else (title, FOLDER / to) for section, title, to in lines]
