@@ -1,4 +1,4 @@
-"""The list of commands, and what becomes of their errors and warnings."""
+"""The list of commands, and the reporting of their errors and warnings."""
 
 import contextlib
 import signal
@@ -59,7 +59,11 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run a command line, by default this process's own, and exit with its status."""
+    """Run a `vnabench` command line, and exit with its status.
+
+    Args:
+        arguments: The words after `vnabench`; by default those in `sys.argv`.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in words
     words = [word for word in words if word != "--debug"]
@@ -103,8 +107,8 @@ def _application(first_word: str) -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
         epilog=(
-            "Exit status: 0 done; 1 done, but a limit, check or verification failed; "
-            "2 bad usage or input; 3 instrument trouble."
+            "Exit status: 0 done; 1 done, but a limit, check or verification failed; 2 bad usage "
+            "or input; 3 instrument error."
         ),
     )
     application.callback()(_overview)
@@ -132,7 +136,7 @@ def _overview(
 ) -> None:
     """Control and calibrate vector network analyzers.
 
-    Without a command, or with just an address or files, the window opens. An address is a serial
+    Without a command, or with only an address or files, the window opens. An address is a serial
     port (COM3, /dev/ttyACM0), a VISA resource, auto, or a simulator such as sim:nanovna-h4.
     """
 
@@ -150,13 +154,16 @@ def _report(error: Exception) -> int:
     if isinstance(error, OSError | MemoryError):
         note(f"error: {error or 'out of memory'}")
         return BAD_INPUT
-    note(f"error: vnabench itself failed ({error!r}); run it again with --debug, and report that")
+    note(
+        f"error: vnabench itself failed ({error!r}); run it again with --debug, and report the "
+        "output"
+    )
     return OUR_FAULT
 
 
 @contextlib.contextmanager
 def _plain_warnings(debug: bool) -> Iterator[None]:
-    """Each warning once, as one line, whatever filters the environment sets."""
+    """Show each warning once, as one line, whatever filters the environment sets."""
     shown: set[str] = set()
 
     def show(message: Warning | str, *origin: Any, **keywords: Any) -> None:

@@ -30,7 +30,7 @@ def say_json(content: Any) -> None:
 
     import msgspec
 
-    # msgspec writes null for an infinite value, which JSON has no word for.
+    # msgspec writes null for an infinite value, because JSON has no infinity.
     encoded = msgspec.json.encode(content, enc_hook=_for_json)
     text = msgspec.json.format(encoded).decode()
     if not writes_unicode(sys.stdout):
@@ -40,7 +40,7 @@ def say_json(content: Any) -> None:
 
 
 def say_rows(rows: Iterable[tuple[str, ...]]) -> None:
-    """Aligned columns; the last one runs on, so that a line can be searched for."""
+    """Print aligned columns. Lines are not wrapped, so that they can be searched."""
     rows = [tuple(cell.replace("\n", " ") for cell in row) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -59,7 +59,7 @@ def finish(passed: bool) -> None:
 
 
 class ProgressBar:
-    """One bar on a terminal. It leaves no trace, and is gone whenever it is complete."""
+    """A progress bar on a terminal. It is erased when it is complete."""
 
     def __init__(self) -> None:
         self._live: Any = None

@@ -102,7 +102,7 @@ def test_a_planted_mistake_names_its_port_or_pair(bench, step, instead, kind, ev
 
 def test_more_sweeps_than_a_file_holds_are_refused_before_the_first(bench):
     procedure = bench.begin("solt", Sweep(1e8, 3e9, 100_001), ports=FOUR)
-    with pytest.raises(InputError, match="549 MiB, and a calibration file holds 512 MiB"):
+    with pytest.raises(InputError, match="549 MiB, and a calibration file holds at most 512 MiB"):
         bench.complete(procedure)
     assert not procedure.measured
 

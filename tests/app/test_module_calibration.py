@@ -294,7 +294,7 @@ def test_one_command(tmp_path, analyzer, module):
     assert np.abs(Network.load(dut).s - truth.s).max() < 2e-5
     other = ["calibrate", address, sweep, "-o", tmp_path / "other.vcal"]
     run(*other, "--module", module, "--kit", "ideal").refused("leave out --kit")
-    run(*other, "--warm-up", "5s").refused("goes with --module")
+    run(*other, "--warm-up", "5s").refused("--warm-up needs --module")
 
 
 def test_an_ecal_is_not_swept_while_each_port_has_its_own_power(bench_of):

@@ -23,7 +23,7 @@ def analyze(
     sources: Annotated[
         list[str],
         Argument(
-            help="A sweep, several for a table, or an instrument.",
+            help="A sweep file, several files for a table, or an instrument's address.",
             metavar="FILE...|ADDRESS",
             callback=matching_files,
         ),
@@ -48,7 +48,7 @@ def analyze(
 ) -> None:
     """Find the figures of an antenna, a part, a filter or a cable.
 
-    For a file, --start and --stop choose the part of the sweep to look at.
+    For a file, --start and --stop select the part of the sweep to analyse.
     """
     from ....calibration import Calibration
     from ....drivers._internal import means_instrument
@@ -57,10 +57,12 @@ def analyze(
 
     live = len(sources) == 1 and means_instrument(sources[0])
     if not live and (zoom or sweeping.sets_more_than_the_span):
-        raise InputError("a file cannot be swept again; --zoom and the sweep need an instrument")
+        raise InputError(
+            "a file cannot be swept again; --zoom and the sweep settings need an instrument"
+        )
     files = [*filter(None, [output]), *extras.paths]
     if len(sources) > 1 and files:
-        raise InputError("-o, --plot, --report and --uncertainty take one sweep")
+        raise InputError("-o, --plot, --report and --uncertainty need a single sweep")
     span = {} if live else {"start": sweeping.start, "stop": sweeping.stop}
     analysis, calibration = options.analysis(kind, **span), cal and Calibration.load(cal)
     keywords = drawing.keywords

@@ -24,32 +24,40 @@ def assemble(
     sources: Annotated[list[str], Argument(help=_SOURCES, metavar="SOURCE...")],
     output: Annotated[Path, text("The file to write, such as .s4p.", "FILE", "-o", "--output")],
     cal: Annotated[
-        Path | None, text("The calibration; without one, files must be corrected.", "CAL")
+        Path | None,
+        text("The two-port calibration. Without it, the files must already be corrected.", "CAL"),
     ] = None,
     ports: Annotated[
-        int | None, text("How many ports the device has; else as the output's name says.", "N")
+        int | None,
+        text("The number of ports of the device. Default: from the output's extension.", "N"),
     ] = None,
     loads: Annotated[bool, flag("--loads", "Also measure the load of each port.")] = False,
     keep: Annotated[
-        Path | None, text("The folder for each raw sweep; else OUTPUT-pairs.", "DIR")
+        Path | None, text("The folder for the raw sweeps. Default: OUTPUT-pairs.", "DIR")
     ] = None,
-    resume: Annotated[bool, flag("--resume", "Measure only what that folder lacks.")] = False,
+    resume: Annotated[
+        bool, flag("--resume", "Measure only the pairs that are missing from that folder.")
+    ] = False,
     device: Annotated[
-        Path | None, text("The N-port that a simulator connects; else a splitter.", "FILE")
+        Path | None, text("The N-port that a simulator connects. Default: a splitter.", "FILE")
     ] = None,
     uncertainty: Annotated[Path | None, text("Also write the uncertainty as CSV.", "FILE")] = None,
     repeatability: Annotated[
-        str | None, text("For the uncertainty: of Γ, each time a connection is made.", "U")
+        str | None, text("The standard uncertainty in Γ that each connection adds.", "U")
     ] = None,
-    drift: Annotated[str | None, text("For the uncertainty: since the calibration.", "U")] = None,
+    drift: Annotated[
+        str | None,
+        text("The standard uncertainty of the error terms' drift since the calibration.", "U"),
+    ] = None,
     sweeping: SweepOptions,
     link: LinkOptions,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Make an N-port from its pairs of ports, live or from files.
+    """Build an N-port from measurements of its port pairs.
 
-    In the step 1-3, the analyzer's port 1 is on the device's port 1, and its port 2 on port 3.
+    The pairs come from an instrument or from files. In the step 1-3, the analyzer's port 1 is
+    connected to the device's port 1, and the analyzer's port 2 to the device's port 3.
     """
     from ....calibration import Calibration
     from ....network import FileError, InputError, Network
@@ -70,7 +78,9 @@ def assemble(
         folder = keep or output.with_name(f"{output.stem}-pairs")
         if not resume and sweeps_kept_in(folder):
             raise FileError(
-                folder, "holds earlier pairs; go on with --resume, or --keep another folder"
+                folder,
+                "contains earlier pairs; continue with --resume, or choose another folder "
+                "with --keep",
             )
         claim_all([output, uncertainty], overwrite=force, inputs=[cal, device])
         procedure = PairProcedure(count, calibration, loads=loads, folder=folder)
@@ -83,7 +93,9 @@ def assemble(
                 assembly = procedure.measure(bench, sweep, device=simulated, progress=shown)
             except Exception as error:
                 if procedure.measured:
-                    error.add_note(f"The measured pairs are kept in {folder}; go on with --resume.")
+                    error.add_note(
+                        f"The measured pairs are kept in {folder}; continue with --resume."
+                    )
                 raise
     else:
         if keep or resume or device:
@@ -115,12 +127,12 @@ def _port_count(given: int | None, output: Path) -> int:
 
     in_name = re.fullmatch(r"\.s([0-9]{1,3})p", output.suffix.lower())
     if given is None and in_name is None:
-        raise InputError("say how many ports the device has, as in --ports 4")
+        raise InputError("give the number of ports of the device, as in --ports 4")
     return checked_port_count(int(in_name[1]) if given is None and in_name else given)
 
 
 def _files(sources: list[str], count: int) -> dict[str, Path]:
-    """Each step's file. One that is named by its step stands in for that of a folder or pattern."""
+    """The file of each step. STEP=FILE overrides the file from a folder or a pattern."""
     import itertools
 
     from ....network import FileError, InputError
@@ -141,9 +153,11 @@ def _files(sources: list[str], count: int) -> dict[str, Path]:
             by_step.append(source)
             continue
         else:
-            raise InputError(f"{source!r} is no address, folder or pattern; write 1-2=FILE")
+            raise InputError(
+                f"{source!r} is not an address, a folder or a pattern; for a file, write 1-2=FILE"
+            )
         if not found:
-            raise FileError(source, "gives no sweep of a pair, such as 1-2.s2p")
+            raise FileError(source, "contains no sweep of a pair, such as 1-2.s2p")
         if twice := found.keys() & files.keys():
             raise InputError(f"two sources give the step {min(twice)}; give it once")
         files |= found

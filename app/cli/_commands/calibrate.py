@@ -37,33 +37,44 @@ def calibrate(
     kits: KitOptions,
     electronic: ModuleOptions,
     isolation: Annotated[bool, flag("--isolation", "Measure the isolation too.")] = False,
-    step: Annotated[list[str] | None, text("An optional step to measure.", "NAME")] = None,
+    step: Annotated[
+        list[str] | None, text("An optional step to measure as well. Can be repeated.", "NAME")
+    ] = None,
     repeats: Repeats = 3,
     hands_free: Annotated[
-        bool, flag("--hands-free", "Capture each standard once it is on and steady.")
+        bool, flag("--hands-free", "Capture each standard as soon as it is connected and stable.")
     ] = False,
     bare_port: Annotated[
-        bool, flag("--bare-port", "End with a look at the bare port, also if answers are piped.")
+        bool,
+        flag(
+            "--bare-port",
+            "Finish with a sweep of the bare port, to detect a swapped short and open. Use this "
+            "if the answers come from a pipe.",
+        ),
     ] = False,
-    no_bare_port: Annotated[bool, flag("--no-bare-port", "Do not offer that look.")] = False,
+    no_bare_port: Annotated[
+        bool, flag("--no-bare-port", "Do not offer the bare-port check.")
+    ] = False,
     resume: Annotated[
-        bool, flag("--resume", "Go on with this instrument's interrupted calibration.")
+        bool, flag("--resume", "Continue this instrument's interrupted calibration.")
     ] = False,
     reopen: Annotated[
-        Path | None, text("Go on with this file's, measuring just what it lacks.", "CAL")
+        Path | None,
+        text("Continue the calibration in this file. Only missing steps are measured.", "CAL"),
     ] = None,
     redo: Annotated[list[str] | None, text("A finished step to measure again.", "NAME")] = None,
     options: MethodOptions,
     no_earlier: Annotated[
-        bool, flag("--no-earlier", "Do not check against this instrument's last calibration.")
+        bool, flag("--no-earlier", "Do not compare with this instrument's last calibration.")
     ] = False,
     link: LinkOptions,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Measure the standards, one prompt each, and save a calibration.
+    """Measure the standards and save a calibration.
 
-    Every finished step is on disk at once. A simulator connects its standards itself.
+    You are asked to connect each standard. Every finished step is saved immediately. A simulator
+    connects its standards itself.
     """
     from ....calibration._internal import DEFAULT_METHOD
     from ....network import InputError
@@ -88,11 +99,11 @@ def calibrate(
         return
     earlier = keywords.pop("earlier", not no_earlier)
     if redo and not (resume or reopen):
-        raise InputError("--redo goes with --resume or --reopen")
+        raise InputError("--redo needs --resume or --reopen")
     if bare_port and no_bare_port:
         raise InputError("give --bare-port or --no-bare-port, not both")
     sweep = None if resume or reopen else sweeping.sweep()
-    optional = [*(step or ()), *(["isolation"] * isolation)]
+    optional = [*(step or ()), *(["isolation"] if isolation else [])]
     with link.open(address) as bench, progress_bar() as bar:
         if sweep:
             procedure = bench.begin(
@@ -118,7 +129,7 @@ def calibrate(
                 procedure,
                 optional=optional or None,
                 repeats=repeats,
-                bare_port=bare_port or (offer and _offer_look),
+                bare_port=bare_port or (offer and _offer_bare_port_check),
                 save=output,
                 hands_free=(lambda step, message: note(message)) if hands_free else None,
                 review=_review,
@@ -138,7 +149,7 @@ def _resumed(
     procedure = bench.reopen(path) if path else bench.unfinished()
     if procedure is None or procedure.sweep is None:
         raise InputError(f"the {bench.instrument.identity} has no interrupted calibration")
-    # The command that was interrupted may be repeated as it stood, but not changed.
+    # The interrupted command may be repeated with the same options, but not with others.
     if (method and method_named(method) != procedure.method) or (
         sweeping.sweep(procedure.sweep) != procedure.sweep
     ):
@@ -150,7 +161,7 @@ def _resumed(
     times = [sweep.acquisition.time for sweep in procedure.measured.values() if sweep.acquisition]
     if times and datetime.now(UTC) - min(times) > _FRESH:
         warn_of(
-            (f"the steps that are kept are {age(min(times))}; the set-up must not have changed",)
+            (f"the saved steps are {age(min(times))}; continue only if the set-up has not changed",)
         )
     note(f"Resuming {procedure.method.title}, {procedure.sweep}; done: {done}")
     return procedure
@@ -160,7 +171,7 @@ def _has_user() -> bool:
     return bool(sys.stdin and sys.stdin.isatty())
 
 
-def _offer_look(step: "Step") -> bool:
+def _offer_bare_port_check(step: "Step") -> bool:
     from ....network import InputError
     from ..._workflow.bare_port import WHY, off_ports
     from ..._workflow.prompts import ask
@@ -171,12 +182,12 @@ def _offer_look(step: "Step") -> bool:
     try:
         return not ask(question).lower().startswith(("s", "n"))
     except InputError:
-        # Nobody answered, and that must not cost a finished calibration.
+        # No answer must not lose a finished calibration.
         return False
 
 
 def _review(step: "Step", procedure: "Procedure") -> None:
-    """Give the step's verdict and, where somebody is there to answer, offer the remedies."""
+    """Show the step's verdict. In an interactive terminal, offer the remedies."""
     from ..._reports.summaries import describe_finding, finding_rows
     from ..._workflow.prompts import ask
 
@@ -188,8 +199,9 @@ def _review(step: "Step", procedure: "Procedure") -> None:
     for label, words in finding_rows(describe_finding(finding)):
         note(f"  {label}: {words}")
     choices = [f"type a step to measure it again ({', '.join(finding.steps)})"]
-    choices += ["m to mend it by relabelling"] * bool(finding.relabel)
-    while answer := ask(f"  Press Enter to go on anyway, or {', or '.join(choices)}:").lower():
+    if finding.relabel:
+        choices.append("type m to fix it by relabelling")
+    while answer := ask(f"  Press Enter to continue anyway, or {', or '.join(choices)}:").lower():
         if answer == "m" and finding.relabel:
             return procedure.relabel(finding.relabel)
         if answer in procedure.measured:
@@ -205,7 +217,7 @@ def _saying_what_is_kept(procedure: "Procedure") -> Iterator[None]:
         if procedure.draft and procedure.draft.exists():
             kept = (
                 f"The finished steps ({', '.join(procedure.measured)}) are kept in "
-                f"{procedure.draft}. Add --resume to go on, and --redo STEP to repeat one."
+                f"{procedure.draft}. Add --resume to continue, and --redo STEP to repeat one."
             )
             error.add_note(kept) if isinstance(error, Exception) else note(f"\n{kept}")
         raise

@@ -16,22 +16,30 @@ def characterise(
     sources: Annotated[list[str], Argument(help=_SOURCES, metavar="SOURCE...")],
     cal: Annotated[Path, text("A calibration that was made with a better kit.", "CAL")],
     output: Annotated[Path, text("The kit file to write.", "TOML", "-o", "--output")],
-    fit: Annotated[bool, flag("--fit", "Save data-sheet coefficients, and not the data.")] = False,
-    name: Annotated[str, text("A name for the kit; else its file's.", "TEXT")] = "",
+    fit: Annotated[
+        bool,
+        flag("--fit", "Fit data-sheet coefficients and save those instead of the measured data."),
+    ] = False,
+    name: Annotated[str, text("A name for the kit. Default: the file's name.", "TEXT")] = "",
     standards: Annotated[
-        str | None, text("Which to measure; else short,open,load.", "NAME,NAME")
+        str | None, text("The standards to measure. Default: short,open,load.", "NAME,NAME")
     ] = None,
-    port: Annotated[int | None, text("The port that they go on; else the first.", "N")] = None,
+    port: Annotated[
+        int | None, text("The port to connect them to. Default: the first.", "N")
+    ] = None,
     repeats: Repeats = 3,
     repeatability: Annotated[
-        str | None, text("For the uncertainty: of Γ, each time a connection is made.", "U")
+        str | None, text("The standard uncertainty in Γ that each connection adds.", "U")
     ] = None,
-    drift: Annotated[str | None, text("For the uncertainty: since the calibration.", "U")] = None,
+    drift: Annotated[
+        str | None,
+        text("The standard uncertainty of the error terms' drift since the calibration.", "U"),
+    ] = None,
     link: LinkOptions,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Define a cheap kit by measuring it under a good calibration."""
+    """Define a cheap kit by measuring it with a good calibration."""
     from ....calibration import Calibration, characterise_kit
     from ....calibration._internal import REFLECTS
     from ....drivers._internal import address_kind
@@ -40,7 +48,7 @@ def characterise(
     from ..._storage.output_paths import claim
 
     if output.suffix.lower() != ".toml":
-        raise FileError(output, "is no name for a kit file; end it with .toml")
+        raise FileError(output, "is not a name for a kit file; end it with .toml")
     calibration = Calibration.load(cal)
     options: dict[str, Any] = {
         "name": name or output.stem,
@@ -55,7 +63,7 @@ def characterise(
         with link.open(sources[0]) as bench:
             result = bench.characterise_kit(calibration, names, repeats=repeats, **options)
     elif standards:
-        raise InputError("--standards is for an instrument; files name their own standards")
+        raise InputError("--standards is only for an instrument; for files, write STANDARD=FILE")
     else:
         files = named("a sweep", sources, "STANDARD=FILE")
         sweeps = {standard: Network.load(path) for standard, path in files.items()}

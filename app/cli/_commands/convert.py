@@ -21,25 +21,42 @@ def convert(
         Path,
         Argument(help="A sweep, a calibration or a kit.", metavar="IN", callback=matching_file),
     ],
-    target: Annotated[Path, Argument(help="Its ending picks the format.", metavar="OUT")],
-    form: Annotated[str | None, text("RI, MA or DB; else RI.", "FORM")] = None,
-    unit: Annotated[str | None, text("Hz, kHz, MHz or GHz; else Hz.", "UNIT")] = None,
-    kind: Annotated[str | None, text("S, Y, Z, H or G; else S.", "KIND")] = None,
-    touchstone: Annotated[float | None, text("1, 2 or 2.1.", "VERSION")] = None,
-    matrix: Annotated[str | None, text("full, lower or upper.", "PART")] = None,
-    port: Annotated[list[int] | None, text("A port to keep; repeat it, in order.", "N")] = None,
+    target: Annotated[
+        Path, Argument(help="The file to write. Its extension selects the format.", metavar="OUT")
+    ],
+    form: Annotated[
+        str | None, text("The number format: RI, MA or DB. Default: RI.", "FORM")
+    ] = None,
+    unit: Annotated[
+        str | None, text("The frequency unit: Hz, kHz, MHz or GHz. Default: Hz.", "UNIT")
+    ] = None,
+    kind: Annotated[
+        str | None, text("The parameter type: S, Y, Z, H or G. Default: S.", "KIND")
+    ] = None,
+    touchstone: Annotated[
+        float | None, text("The Touchstone version: 1, 2 or 2.1.", "VERSION")
+    ] = None,
+    matrix: Annotated[
+        str | None, text("The part of the matrix to write: full, lower or upper.", "PART")
+    ] = None,
+    port: Annotated[
+        list[int] | None,
+        text("A port to keep. Repeat it for each port, in the order you want.", "N"),
+    ] = None,
     z0: Annotated[str | None, text("A new reference impedance.", "OHMS")] = None,
     board: BoardOptions,
-    single_ended: Annotated[bool, flag("--single-ended", "First convert mixed mode back.")] = False,
-    mode: Annotated[str | None, text("Keep just differential or common.", "MODE")] = None,
+    single_ended: Annotated[
+        bool, flag("--single-ended", "First convert mixed-mode data to single-ended.")
+    ] = False,
+    mode: Annotated[str | None, text("Keep only one mode: differential or common.", "MODE")] = None,
     csv: CsvOptions,
     force: Force = False,
 ) -> None:
     """Convert between file formats.
 
-    Sweeps of any format that is read become Touchstone or CSV. Calibrations become .vcal,
-    NanoVNA-Saver's .cal, or a folder with Touchstone files of the error terms and error boxes.
-    Kits become .toml.
+    A sweep in any supported format can be converted to Touchstone or CSV. A calibration can be
+    converted to .vcal, to NanoVNA-Saver's .cal, or to a folder with Touchstone files of the error
+    terms and error boxes. A kit can be converted to .toml.
     """
     from ....calibration import Calibration, Kit
     from ....network import Fixture, InputError, one_mode, to_single_ended
@@ -52,7 +69,7 @@ def convert(
     held, ending = kind_of(source), target.suffix.lower()
     parts = board.board_parts()
     if held != "sweep" and (options or port or z0 or parts or single_ended or mode):
-        raise InputError(f"those options are for sweeps, and {source} holds a {held}")
+        raise InputError(f"those options are for sweeps, and {source} contains a {held}")
     if held == "calibration" and (target.is_dir() or not ending):
         return _export_terms(Calibration.load(source), target, force)
     claim(target, overwrite=force, inputs=[source, *board.board_files.values()])
@@ -70,7 +87,9 @@ def convert(
         (Kit.load(source) if held == "kit" else Calibration.load(source).kit).save(target)
     else:
         ways = {"calibration": "a .vcal, a .cal, a kit's .toml or a folder", "kit": "a .toml"}
-        raise InputError(f"{source} can become {ways.get(held, 'no other format')}, not {target}")
+        raise InputError(
+            f"{source} can be converted to {ways.get(held, 'no other format')}, not {target}"
+        )
     return say(f"Saved {target}")
 
 

@@ -31,12 +31,16 @@ def correct(
         typer.Argument(help="Raw sweeps, or folders.", metavar="RAW...", callback=matching_files),
     ],
     output: Annotated[
-        str, text("The file to write; for several, a folder.", "FILE|DIR", "-o", "--output")
+        str,
+        text("The file to write, or a folder for several sweeps.", "FILE|DIR", "-o", "--output"),
     ],
     reverse: Annotated[
-        Path | None, text("One-path: the raw sweep with the device turned round.", "RAW")
+        Path | None,
+        text("For a one-path calibration: the raw sweep with the device turned round.", "RAW"),
     ] = None,
-    jobs: Annotated[int | None, text("Processes for many files; else all cores.", "N")] = None,
+    jobs: Annotated[
+        int | None, text("The number of processes for many files. Default: all cores.", "N")
+    ] = None,
     extras: ExtraResults,
     steps: ProcessingOptions,
     drawing: DrawingOptions,
@@ -44,9 +48,9 @@ def correct(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Correct files of raw sweeps, and judge them by limits.
+    """Correct files of raw sweeps, and test them against limits.
 
-    Among several, a bad file is reported and the rest go on.
+    If one of several files is bad, it is reported and the others are still corrected.
     """
     from ....calibration import Calibration
     from ....network import InputError
@@ -59,10 +63,10 @@ def correct(
     if len(raw) > 1 or raw[0].is_dir():
         if reverse or extras.paths or drawing.marker:
             raise InputError(
-                "--reverse, --plot, --report, --uncertainty and --marker take one sweep"
+                "--reverse, --plot, --report, --uncertainty and --marker need a single sweep"
             )
         if not to_folder and is_sweep_name(target):
-            raise InputError(f"several sweeps go into a folder, but {output} names a file")
+            raise InputError(f"several sweeps need a folder as output, but {output} is a file name")
         sources = _expanded(raw)
         _protect(steps.inputs, sources, target)
         return _correct_many(processing, sources, target, jobs, csv, force, as_json)
@@ -149,8 +153,8 @@ def _expanded(paths: list[Path]) -> list[Path]:
     for path in paths:
         found, left_out = sweeps_in(path) if path.is_dir() else ([path], [])
         for each in left_out:
-            note(f"warning: {each} is left out, as its result would have the name of another's")
+            note(f"warning: {each} is skipped, because another file's result has the same name")
         if not found:
-            raise FileError(path, "holds no Touchstone or CSV file, and no other sweep")
+            raise FileError(path, "contains no Touchstone, CSV or other sweep file")
         sources += found
     return sources

@@ -10,10 +10,11 @@ from .._output import progress_bar, say, say_json, say_rows
 def demo(
     *,
     instrument: Annotated[
-        str, text("The simulator; else sim:nanovna-h4.", "sim:MODEL")
+        str, text("The simulator. Default: sim:nanovna-h4.", "sim:MODEL")
     ] = "sim:nanovna-h4",
     output: Annotated[
-        Path | None, text("The folder for the files; else a new one.", "DIR", "-o", "--output")
+        Path | None,
+        text("The folder for the files. Default: a new folder.", "DIR", "-o", "--output"),
     ] = None,
     force: Force = False,
     as_json: Json = False,

@@ -11,7 +11,7 @@ def doctor(
     *,
     address: Address,
     output: Annotated[
-        Path | None, text("The transcript to write; else a new file.", "FILE", "-o", "--output")
+        Path | None, text("The transcript to write. Default: a new file.", "FILE", "-o", "--output")
     ] = None,
     link: LinkOptions,
     force: Force = False,
@@ -19,8 +19,8 @@ def doctor(
 ) -> None:
     """Check the driver on an instrument, and save a transcript.
 
-    Nothing is changed for good, and serial numbers are left out of the transcript. Given a
-    transcript in place of an address, it replays that against the driver.
+    No setting is changed permanently, and serial numbers are left out of the transcript. If you
+    give a transcript instead of an address, it is replayed against the driver.
     """
     import contextlib
 
@@ -39,7 +39,7 @@ def doctor(
             if is_simulated(address):
                 options.setdefault("visa_library", "@py")
                 address = started.enter_context(start_simulator(address)).address
-            note("Checking the instrument; leave whatever is attached as it is.")
+            note("Checking the instrument; do not change what is connected to it.")
             report = check_instrument(address, **options)
         report.transcript.save(output)
     checks = [(check.verdict.upper(), check.name, check.detail) for check in report.checks]
@@ -47,8 +47,6 @@ def doctor(
         say_json({"passed": report.passed, "checks": report.checks, "transcript": output})
     else:
         say_rows(checks)
-        say(
-            f"{'PASS' if report.passed else 'FAIL'}"
-            + f"; the transcript is {output}" * bool(output)
-        )
+        verdict = "PASS" if report.passed else "FAIL"
+        say(f"{verdict}; the transcript is {output}" if output else verdict)
     finish(report.passed)

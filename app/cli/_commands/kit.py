@@ -22,7 +22,7 @@ def kit(
         ),
     ] = None,
     output: Annotated[
-        Path | None, text("Write it as a kit file, to edit.", "TOML", "-o", "--output")
+        Path | None, text("Save the kit as a file that you can edit.", "TOML", "-o", "--output")
     ] = None,
     load_ohms: Annotated[
         list[str] | None, text("The load's measured DC resistance.", "[PORT=]OHMS")
@@ -41,7 +41,7 @@ def kit(
 
     if name is None:
         if output or load_ohms or at:
-            raise InputError(f"say which kit: a file, or {', '.join(PRESETS)}")
+            raise InputError(f"name a kit: a file, or {', '.join(PRESETS)}")
         if as_json:
             return say_json({key: describe_kit(preset) for key, preset in PRESETS.items()})
         return say_rows((key, preset.source) for key, preset in PRESETS.items())

@@ -9,13 +9,17 @@ from .._output import note, say_json, say_rows
 def list_instruments(
     *,
     network: Annotated[
-        bool, flag("--network", "Also let VISA search the LAN, USB and GPIB. This broadcasts.")
+        bool,
+        flag(
+            "--network",
+            "Also let VISA search the LAN, USB and GPIB. This sends network broadcasts.",
+        ),
     ] = False,
     simulators: Annotated[bool, flag("--simulators", "List the simulators instead.")] = False,
     link: LinkOptions,
     as_json: Json = False,
 ) -> None:
-    """List the NanoVNAs on USB, and on request other instruments."""
+    """List the NanoVNAs on USB and, with --network, other instruments."""
     from ....drivers import find_instruments
     from ....drivers._internal import SIMULATOR_PREFIX
 

@@ -22,7 +22,7 @@ def measure(
     *,
     address: Address,
     cal: Annotated[
-        Path | None, text("The calibration; without one, the data is raw.", "CAL")
+        Path | None, text("The calibration. Without it, the data is raw.", "CAL")
     ] = None,
     output: Annotated[
         Path | None,
@@ -30,7 +30,8 @@ def measure(
     ] = None,
     raw: Annotated[Path | None, text("Also save the raw sweep.", "FILE")] = None,
     reverse: Annotated[
-        bool, flag("--reverse", "One-path: ask for the device to be turned round as well.")
+        bool,
+        flag("--reverse", "For a one-path calibration: also measure with the device turned round."),
     ] = False,
     extras: ExtraResults,
     sweeping: SweepOptions,
@@ -41,9 +42,9 @@ def measure(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Take corrected sweeps, and judge them by limits.
+    """Take corrected sweeps, and test them against limits.
 
-    The sweep is the calibration's own, unless options change it.
+    The sweep settings are those of the calibration, unless you change them with options.
     """
     from ....calibration import Calibration
     from ....network import InputError
@@ -62,7 +63,7 @@ def measure(
         steps.port, steps.ports = ports[0], None
     processing, keywords = steps.processing(calibration, len(ports)), drawing.keywords
     if not (output or extras.paths or raw or processing.limits or keywords["markers"]):
-        raise InputError("say what to do with the sweep: -o FILE, --plot, --limits or --marker")
+        raise InputError("choose what to do with the sweep: -o FILE, --plot, --limits or --marker")
     raws = [raw, raw.with_stem(f"{raw.stem}-reversed")][: 1 + reverse] if raw else []
     for path in filter(None, (output, *raws)):
         check_ending(path, len(ports), zero_span=sweep.zero_span)
@@ -71,7 +72,7 @@ def measure(
     if series.wanted:
         if reverse or raw or extras.paths:
             raise InputError(
-                "a series takes no --reverse, --raw, --plot, --report or --uncertainty"
+                "a series cannot use --reverse, --raw, --plot, --report or --uncertainty"
             )
         return log_series(
             link,
@@ -107,7 +108,7 @@ def measure(
 
 
 def _ports(calibration: Any, chosen: tuple[int, ...], output: Path | None) -> tuple[int, ...]:
-    """The ports to sweep. A name ending ``.s1p`` asks for the first alone."""
+    """The ports to sweep. An output name that ends in `.s1p` selects only the first port."""
     if chosen:
         return chosen
     ports = calibration.ports if calibration else (1, 2)

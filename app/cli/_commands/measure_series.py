@@ -19,13 +19,24 @@ _COLUMNS = ("number", "time", "file", "verdict", "margin", "unit", "frequency_hz
 
 
 class SeriesOptions(OptionGroup):
-    count: Annotated[int | None, text("Take this many sweeps, into numbered files.", "N")] = None
-    every: Annotated[str | None, text("Start one this often: 10s, 5min, 1h.", "TIME")] = None
+    count: Annotated[
+        int | None, text("Take this many sweeps, and save them in numbered files.", "N")
+    ] = None
+    every: Annotated[
+        str | None, text("The interval between sweeps, such as 10s, 5min or 1h.", "TIME")
+    ] = None
     patience: Annotated[
-        str | None, text("How long to wait for a lost instrument; else at least 1min.", "TIME")
+        str | None,
+        text(
+            "How long to wait for a lost instrument. Default: ten intervals, but at least 1min.",
+            "TIME",
+        ),
     ] = None
     hold: Annotated[
-        str | None, text("In a series, keep each point's extreme so far.", "maximum|minimum")
+        str | None,
+        text(
+            "In a series, hold the largest or smallest magnitude at each point.", "maximum|minimum"
+        ),
     ] = None
 
     @property
@@ -86,7 +97,7 @@ def log_series(
             complete = True
         finally:
             if as_json:
-                # A series that was cut short has failed, or has no verdict yet; it has not passed.
+                # An interrupted series cannot pass: it has failed, or it has no verdict.
                 judged = passed if processing.limits and (complete or not passed) else None
                 ending = {"passed": judged, "complete": complete, "log": log and log.path}
                 say_json(ending | {"sweeps": rows})
@@ -94,7 +105,7 @@ def log_series(
 
 
 class _Log:
-    """Appending whole lines leaves a readable file whenever the process ends."""
+    """The log of a series. Whole lines are appended, so it is readable after any crash."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -111,9 +122,12 @@ class _Log:
             with self.path.open("a" if self._begun else "w", encoding="utf-8") as stream:
                 stream.write(self._unwritten)
         except OSError as error:
-            # On Windows a spreadsheet that has the log open locks it, which must not end the run.
+            # On Windows, a spreadsheet program locks an open file. That must not end the series.
             warn_of(
-                (f"{self.path} cannot be written now ({error.strerror}); its lines are held back",)
+                (
+                    f"{self.path} cannot be written now ({error.strerror}); its lines will be "
+                    "written later",
+                )
             )
         else:
             self._begun, self._unwritten = True, ""

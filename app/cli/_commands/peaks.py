@@ -13,7 +13,9 @@ from .._output import say, say_json, say_rows
 def peaks(
     *,
     file: Annotated[Path, Argument(help="A sweep.", metavar="FILE", callback=matching_file)],
-    parameter: Annotated[str | None, text("Else S21, or the first that there is.", "S21")] = None,
+    parameter: Annotated[
+        str | None, text("The S-parameter. Default: S21, or else the first in the file.", "S21")
+    ] = None,
     dips: Annotated[bool, flag("--dips", "List the dips instead.")] = False,
     csv: CsvOptions,
     as_json: Json = False,
@@ -32,4 +34,4 @@ def peaks(
     elif found:
         say_rows((format_frequency(peak.frequency), f"{peak.db:.2f} dB") for peak in found)
     else:
-        say(f"{name.upper()} has no {'dip' if dips else 'peak'} that stands out by 1 dB")
+        say(f"{name.upper()} has no {'dip' if dips else 'peak'} of at least 1 dB")

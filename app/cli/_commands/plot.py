@@ -15,27 +15,35 @@ if TYPE_CHECKING:
     from ..._processing.chain import Outcome
 
 Cal = Annotated[Path | None, text("Correct raw sweeps with this calibration.", "CAL")]
-Reverse = Annotated[Path | None, text("One-path: the sweep of the device turned round.", "RAW")]
+Reverse = Annotated[
+    Path | None,
+    text("For a one-path calibration: the raw sweep with the device turned round.", "RAW"),
+]
 
 
 def plot(
     *,
     files: Annotated[
         list[Path],
-        Argument(help="Sweeps, drawn together.", metavar="FILE...", callback=matching_files),
+        Argument(
+            help="One or more sweeps, which are drawn together.",
+            metavar="FILE...",
+            callback=matching_files,
+        ),
     ],
-    output: Annotated[Path, text("The picture: .png, .svg or .pdf.", "FILE", "-o", "--output")],
+    output: Annotated[Path, text("The image file: .png, .svg or .pdf.", "FILE", "-o", "--output")],
     cal: Cal = None,
     reverse: Reverse = None,
     drawing: DrawingOptions,
     velocity_factor: Annotated[
-        str | None, text("For the TDR's distances; or a cable, such as RG-58.", "X")
+        str | None,
+        text("The velocity factor for TDR distances, or a cable type such as RG-58.", "X"),
     ] = None,
     steps: ProcessingOptions,
     csv: CsvOptions,
     force: Force = False,
 ) -> None:
-    """Draw sweeps as a picture, without a display."""
+    """Plot sweeps to an image file. No display is needed."""
     from ....analysis import CABLES
     from ..._plotting.figure import figure_format, save_figure
     from ..._plotting.tdr import TimeSettings
@@ -60,7 +68,9 @@ def report(
     *,
     file: Annotated[
         Path,
-        Argument(help="A sweep; raw, if --cal is given.", metavar="FILE", callback=matching_file),
+        Argument(
+            help="A sweep. With --cal, it must be raw.", metavar="FILE", callback=matching_file
+        ),
     ],
     output: Annotated[Path, text("The page to write.", "HTML", "-o", "--output")],
     cal: Cal = None,
@@ -94,7 +104,7 @@ def _outcomes(
 
     claim(output, overwrite=force, inputs=[*files, cal, reverse, *steps.inputs])
     if reverse and len(files) > 1:
-        raise InputError("--reverse goes with one sweep")
+        raise InputError("--reverse needs a single sweep")
     calibration = cal and Calibration.load(cal)
     processing = functools.cache(functools.partial(steps.processing, calibration))
     return [

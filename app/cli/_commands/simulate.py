@@ -21,20 +21,21 @@ def simulate(
     model: Annotated[
         str,
         Argument(
-            help="See vnabench list --simulators. Settings follow commas: pna,noise=0,timed=on.",
+            help="See vnabench list --simulators. Add settings after commas: pna,noise=0,timed=on.",
             metavar="MODEL",
         ),
     ],
-    port: Annotated[int, text("The TCP port on 127.0.0.1; else a free one.", "N")] = 0,
+    port: Annotated[int, text("The TCP port on 127.0.0.1. Default: any free port.", "N")] = 0,
     pty: Annotated[bool, flag("--pty", "Serve a NanoVNA on a pseudo-terminal.")] = False,
-    hislip: Annotated[bool, flag("--hislip", "Serve HiSLIP and not a plain socket.")] = False,
-    vxi11: Annotated[bool, flag("--vxi11", "Serve VXI-11 and not a plain socket.")] = False,
+    hislip: Annotated[bool, flag("--hislip", "Serve HiSLIP instead of a plain socket.")] = False,
+    vxi11: Annotated[bool, flag("--vxi11", "Serve VXI-11 instead of a plain socket.")] = False,
 ) -> None:
     """Serve a simulated instrument to other programs, until Ctrl-C.
 
-    The first line of output is the address to connect to. Each line of standard input names a
-    device or a file to attach, such as "short" or "load 2", and is answered with a line. The words
-    turn, unplug, plug, fault NAME and quit do as they say.
+    The first line of output is the address to connect to. To attach a device or a file, type its
+    name on standard input, such as "short" or "load 2". Each line gets a one-line answer. The other
+    commands are turn (reverse the device), unplug and plug (the link to the computer), fault NAME
+    (inject a fault) and quit.
     """
     from ....network import VnaBenchError
     from ....simulators import DEVICES
@@ -49,17 +50,17 @@ def simulate(
                     return
                 try:
                     if line.strip():
-                        say(_obey(simulator, line.strip()))
+                        say(_run_command(simulator, line.strip()))
                 except VnaBenchError as error:
                     say(f"error: {error}")
-            # Started in the background, it has no input, and must still serve.
+            # In the background there is no input, but the simulator must keep running.
             while True:
                 time.sleep(0.5)
         except KeyboardInterrupt:
             return
 
 
-def _obey(simulator: "Simulator", line: str) -> str:
+def _run_command(simulator: "Simulator", line: str) -> str:
     from ..._workflow.simulation import named_device
 
     actions = {"turn": simulator.turn_round, "unplug": simulator.unplug, "plug": simulator.plug_in}

@@ -21,32 +21,50 @@ if TYPE_CHECKING:
 
 
 class StepFiles(OptionGroup):
-    short: Annotated[list[Path] | None, text("Its raw sweep; repeats show the noise.", "FILE")] = (
-        None
-    )
-    open: Annotated[list[Path] | None, text("Likewise.", "FILE")] = None
-    load: Annotated[list[Path] | None, text("Likewise.", "FILE")] = None
-    short2: Annotated[list[Path] | None, text("On port 2; else S22 of --short.", "FILE")] = None
-    open2: Annotated[list[Path] | None, text("Likewise.", "FILE")] = None
-    load2: Annotated[list[Path] | None, text("Likewise.", "FILE")] = None
-    thru: Annotated[list[Path] | None, text("The thru.", "FILE")] = None
-    isolation: Annotated[list[Path] | None, text("Loads on all ports.", "FILE")] = None
-    reflect: Annotated[list[Path] | None, text("TRL's or LRM's, on both ports.", "FILE")] = None
+    short: Annotated[
+        list[Path] | None,
+        text("The raw sweep of the short. Repeat it to estimate the noise.", "FILE"),
+    ] = None
+    open: Annotated[list[Path] | None, text("The raw sweep of the open.", "FILE")] = None
+    load: Annotated[list[Path] | None, text("The raw sweep of the load.", "FILE")] = None
+    short2: Annotated[
+        list[Path] | None, text("The short on port 2. Default: S22 of --short.", "FILE")
+    ] = None
+    open2: Annotated[
+        list[Path] | None, text("The open on port 2. Default: S22 of --open.", "FILE")
+    ] = None
+    load2: Annotated[
+        list[Path] | None, text("The load on port 2. Default: S22 of --load.", "FILE")
+    ] = None
+    thru: Annotated[list[Path] | None, text("The raw sweep of the thru.", "FILE")] = None
+    isolation: Annotated[
+        list[Path] | None, text("The raw sweep with loads on all ports.", "FILE")
+    ] = None
+    reflect: Annotated[
+        list[Path] | None, text("The reflect of TRL or LRM, on both ports.", "FILE")
+    ] = None
     reflect2: Annotated[list[Path] | None, text("The reflect on port 2.", "FILE")] = None
-    line: Annotated[list[Path] | None, text("A TRL line; repeat for multiline.", "FILE")] = None
-    switch_forward: Annotated[list[Path] | None, text("a2/b2, or S21 of a two-port.", "FILE")] = (
+    line: Annotated[list[Path] | None, text("A TRL line. Repeat it for multiline TRL.", "FILE")] = (
         None
     )
-    switch_reverse: Annotated[list[Path] | None, text("a1/b1, or S12 of a two-port.", "FILE")] = (
-        None
-    )
-    switch_terms: Annotated[list[Path] | None, text("Both in one two-port.", "FILE")] = None
+    switch_forward: Annotated[
+        list[Path] | None, text("The forward switch term a2/b2, as a one-port or as S21.", "FILE")
+    ] = None
+    switch_reverse: Annotated[
+        list[Path] | None, text("The reverse switch term a1/b1, as a one-port or as S12.", "FILE")
+    ] = None
+    switch_terms: Annotated[
+        list[Path] | None, text("Both switch terms in one two-port file.", "FILE")
+    ] = None
     reciprocal: Annotated[
-        list[Path] | None, text("A reciprocal device, to find switch terms; repeat it.", "FILE")
+        list[Path] | None,
+        text(
+            "A reciprocal device, to calculate the switch terms. Repeat it for each device.", "FILE"
+        ),
     ] = None
     standard: Annotated[
         list[str] | None,
-        text("Any other step, such as thru13, short3 or a further standard.", "NAME=FILE"),
+        text("Any other step, such as thru13, short3 or an extra standard.", "NAME=FILE"),
     ] = None
 
     @property
@@ -73,19 +91,23 @@ def solve(
     output: Annotated[Path, text("The calibration file to write.", "CAL", "-o", "--output")],
     files: StepFiles,
     kits: KitOptions,
-    define: Annotated[list[str] | None, text("Define a standard by data.", "NAME=FILE")] = None,
+    define: Annotated[
+        list[str] | None, text("Define a standard by a data file.", "NAME=FILE")
+    ] = None,
     relabel: Annotated[
-        list[str] | None, text("Move a step's sweep to the step that it belongs to.", "OLD=NEW")
+        list[str] | None,
+        text("Move a sweep that was recorded as the wrong step to the correct step.", "OLD=NEW"),
     ] = None,
     bare_port: Annotated[
-        Path | None, text("A sweep with nothing on; it shows a swapped short and open.", "FILE")
+        Path | None,
+        text("A sweep with nothing connected, to detect a swapped short and open.", "FILE"),
     ] = None,
     options: MethodOptions,
     csv: CsvOptions,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Solve a calibration from files, or again with another kit."""
+    """Solve a calibration from files, or solve it again with another kit."""
     steps = files.by_step
     inputs = [path for paths in steps.values() for path in paths]
     claim_calibration(output, force, [*inputs, bare_port] if bare_port else inputs)
@@ -93,7 +115,9 @@ def solve(
     definitions = named("--define", define, "NAME=FILE")
     moves = named("--relabel", relabel, "OLD=NEW")
     if Path(method).suffix:
-        calibration = _again(Path(method), steps, kits, definitions, moves, options, csv, bare)
+        calibration = _solve_again(
+            Path(method), steps, kits, definitions, moves, options, csv, bare
+        )
         assumed = False
     else:
         from ....calibration import solve as solve_calibration
@@ -110,7 +134,7 @@ def solve(
     conclude(calibration, output, as_json, kit_assumed=assumed)
 
 
-def _again(
+def _solve_again(
     path: Path,
     steps: dict[str, list[Path]],
     kits: KitOptions,

@@ -20,7 +20,7 @@ def verify(
     source: Annotated[
         str,
         Argument(
-            help="A raw sweep, or the instrument with the device on.",
+            help="A raw sweep, or the instrument with the device connected.",
             metavar="RAW|ADDRESS",
             callback=matching_file,
         ),
@@ -32,24 +32,35 @@ def verify(
         bool, flag("--t-check", "The device is a tee with a load on its third arm.")
     ] = False,
     standard: Annotated[
-        str | None, text("A drift check: the device is this one of the standards.", "STEP")
+        str | None, text("Check the drift: the device is this standard of the calibration.", "STEP")
     ] = None,
     reverse: Annotated[
-        Path | None, text("One-path: the raw sweep with the device turned round.", "RAW")
+        Path | None,
+        text("For a one-path calibration: the raw sweep with the device turned round.", "RAW"),
     ] = None,
-    port: Annotated[int | None, text("The port that a one-port device is on.", "N")] = None,
+    port: Annotated[
+        int | None, text("The port that a one-port device is connected to.", "N")
+    ] = None,
     reference_uncertainty: Annotated[
-        str | None, text("Of Re and Im of a reference that states none.", "U")
+        str | None,
+        text(
+            "The standard uncertainty of the reference's real and imaginary parts, if its file "
+            "gives none.",
+            "U",
+        ),
     ] = None,
-    tolerance: Annotated[str | None, text("Judge by this largest difference.", "X")] = None,
-    repeatability: Annotated[str | None, text("Of Γ, at each connection.", "U")] = None,
+    tolerance: Annotated[str | None, text("The largest difference that still passes.", "X")] = None,
+    repeatability: Annotated[
+        str | None, text("The standard uncertainty in Γ that each connection adds.", "U")
+    ] = None,
     link: LinkOptions,
     csv: CsvOptions,
     as_json: Json = False,
 ) -> None:
-    """Check a calibration, and say PASS, FAIL or INCONCLUSIVE.
+    """Verify a calibration: PASS, FAIL or INCONCLUSIVE.
 
-    Give one of --reference, --t-check and --standard. The last shows repeatability, not accuracy.
+    Give one of --reference, --t-check and --standard. Note that --standard tests repeatability, not
+    accuracy.
     """
     from ....calibration import Calibration, verify_device, verify_drift, verify_tcheck
     from ....calibration._internal import as_reference
@@ -59,9 +70,11 @@ def verify(
     if [reference is not None, t_check, standard is not None].count(True) != 1:
         raise InputError("choose one check: --reference FILE, --t-check or --standard STEP")
     if not reference and (reference_uncertainty or repeatability):
-        raise InputError("--reference-uncertainty and --repeatability go with --reference")
+        raise InputError("--reference-uncertainty and --repeatability need --reference")
     if port is not None and not reference:
-        raise InputError("--port goes with --reference; a standard of port 2 is named like load2")
+        raise InputError(
+            "--port needs --reference; for a standard on port 2, use a name such as load2"
+        )
     calibration = Calibration.load(cal)
     limit = quantity("--tolerance", tolerance)
     judging: dict[str, Any] = {} if limit is None else {"tolerance": limit}

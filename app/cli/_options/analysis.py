@@ -26,7 +26,7 @@ KindName = Annotated[str, Deferred(_kind_argument)]
 class AnalysisOptions(OptionGroup):
     @classmethod
     def declared(cls) -> dict[str, tuple[Any, Any]]:
-        """Kinds that share an option's name share the option, and its help names each."""
+        """Kinds with an option of the same name share it, and its help text names each kind."""
         from ....analysis import KINDS
 
         helps: dict[str, dict[str, list[str]]] = {}

@@ -12,9 +12,12 @@ class BoardOptions(OptionGroup):
         Path | None, text("Remove both halves of this 2x-thru.", "FILE", "--2x-thru")
     ] = None
     open_dummy: Annotated[Path | None, text("Remove the pads of this open dummy.", "FILE")] = None
-    short_dummy: Annotated[Path | None, text("And the leads of this short dummy.", "FILE")] = None
+    short_dummy: Annotated[
+        Path | None, text("Also remove the leads of this short dummy.", "FILE")
+    ] = None
     pairs: Annotated[
-        list[str] | None, text("Mixed mode, with these pairs of ports: 1,3:2,4.", "P,N[:P,N]")
+        list[str] | None,
+        text("Convert to mixed mode with these pairs of ports, such as 1,3:2,4.", "P,N[:P,N]"),
     ] = None
 
     @property

@@ -25,7 +25,7 @@ def _method_names() -> str:
 def _method_option() -> Any:
     from ....calibration._internal import DEFAULT_METHOD
 
-    return text(f"{_method_names()}; else {DEFAULT_METHOD}.", "METHOD")
+    return text(f"{_method_names()}. Default: {DEFAULT_METHOD}.", "METHOD")
 
 
 def _method_argument() -> Any:
@@ -38,18 +38,18 @@ MethodNameOrFile = Annotated[str, Deferred(_method_argument)]
 
 class KitOptions(OptionGroup):
     kit: Annotated[
-        str | None, text("A preset (see vnabench kit) or a kit file; else ideal.", "KIT")
+        str | None, text("A preset (see vnabench kit) or a kit file. Default: ideal.", "KIT")
     ] = None
-    kit2: Annotated[str | None, text("The kit of port 2, where it differs.", "KIT")] = None
+    kit2: Annotated[str | None, text("The kit of port 2, if it is different.", "KIT")] = None
     port_kit: Annotated[
-        list[str] | None, text("The kit of the second, third, … port, where it differs.", "N=KIT")
+        list[str] | None, text("The kit of the second, third, … port, if it is different.", "N=KIT")
     ] = None
     load_ohms: Annotated[
         list[str] | None, text("The load's measured DC resistance.", "[PORT=]OHMS")
     ] = None
 
     def chosen(self, usual: "Kit | None" = None) -> "Kit | None":
-        """The kit that the options describe, starting from ``usual``; None if they say nothing."""
+        """The kit that the options describe, based on `usual`; `None` if none of them is given."""
         from ....calibration._internal import as_kit
         from ....network import InputError
 
@@ -66,33 +66,51 @@ class KitOptions(OptionGroup):
 
 
 class MethodOptions(OptionGroup):
-    name: Annotated[str, text("A name for the calibration; else its file's.", "TEXT")] = ""
+    name: Annotated[str, text("A name for the calibration. Default: the file's name.", "TEXT")] = ""
     port: Annotated[int | None, text("The port of a one-port method.", "N")] = None
-    ports: Annotated[str | None, text("The ports, for two or more.", "1,2,3,4")] = None
+    ports: Annotated[
+        str | None, text("The ports of a method with two or more ports.", "1,2,3,4")
+    ] = None
     thrus: Annotated[
-        str | None, text("With more ports: star, chain, full or pairs.", "1-2,2-3")
+        str | None,
+        text(
+            "The thrus for three or more ports: star, chain, full, or a list of pairs.", "1-2,2-3"
+        ),
     ] = None
-    thru_delay: Annotated[str | None, text("Roughly the unknown thru's delay.", "TIME")] = None
-    reflect_open: Annotated[bool, flag("--reflect-open", "The reflect is near an open.")] = False
-    reflect_delay: Annotated[str | None, text("Roughly its offset, one way.", "TIME")] = None
+    thru_delay: Annotated[
+        str | None, text("The approximate delay of the unknown thru.", "TIME")
+    ] = None
+    reflect_open: Annotated[
+        bool, flag("--reflect-open", "The reflect is close to an open, not to a short.")
+    ] = False
+    reflect_delay: Annotated[
+        str | None, text("The approximate one-way offset delay of the reflect.", "TIME")
+    ] = None
     line_length: Annotated[
-        list[str] | None, text("How much longer than the thru a line is, such as 7mm.", "LENGTH")
+        list[str] | None,
+        text("The length of a line minus the length of the thru, such as 7mm.", "LENGTH"),
     ] = None
-    permittivity: Annotated[str | None, text("Roughly the lines' effective εr.", "X")] = None
+    permittivity: Annotated[str | None, text("The approximate effective εr of the lines.", "X")] = (
+        None
+    )
     line_impedance: Annotated[
         str | None, text("The lines' impedance, to refer TRL to 50 Ω.", "OHMS")
     ] = None
     line_capacitance: Annotated[
-        str | None, text("Or their capacitance per metre, such as 110pF.", "C")
+        str | None,
+        text("The lines' capacitance per metre, such as 110pF, instead of their impedance.", "C"),
     ] = None
     length_uncertainty: Annotated[
-        str | None, text("Of each line's length, such as 20um.", "LENGTH")
+        str | None, text("The standard uncertainty of each line's length, such as 20um.", "LENGTH")
     ] = None
     reflect_uncertainty: Annotated[
-        str | None, text("How much the reflect's Γ may differ between the ports.", "X")
+        str | None,
+        text(
+            "The standard uncertainty of the difference in the reflect's Γ between the ports.", "X"
+        ),
     ] = None
     earlier: Annotated[
-        Path | None, text("An earlier calibration, to show a swapped short and open.", "CAL")
+        Path | None, text("An earlier calibration, to detect a swapped short and open.", "CAL")
     ] = None
 
     @property
@@ -143,7 +161,7 @@ def revise(procedure: "Procedure", keywords: dict[str, Any]) -> None:
 
 
 def say_bare_port_outcome(calibration: "Calibration") -> None:
-    """What a sweep of the bare port has shown. A swap is a finding, and is reported as one."""
+    """Report the result of the bare-port check. A swap is reported elsewhere, as a finding."""
     from ....calibration import Procedure
     from ....calibration._internal import earlier_was_swapped, record_of
     from ..._workflow.bare_port import CONFIRMED, EARLIER_SWAPPED, UNCLEAR
@@ -159,14 +177,14 @@ def say_bare_port_outcome(calibration: "Calibration") -> None:
         note(f"✓ {CONFIRMED.capitalize()}")
 
 
-def _mending(calibration: "Calibration", finding: "Finding") -> str:
-    """Relabelling is no sure remedy while an unconfirmed calibration is the only witness."""
+def _relabel_advice(calibration: "Calibration", finding: "Finding") -> str:
+    """Relabelling may be wrong if the only evidence is an unconfirmed earlier calibration."""
     from ....calibration import Procedure
     from ....calibration._internal import is_disputed, record_of
 
     if is_disputed(record_of(Procedure.reopen(calibration)), finding):
-        return "if this one is the swapped one, mend it with"
-    return "to mend it without measuring"
+        return "if this calibration is the swapped one, fix it with"
+    return "to fix it without measuring"
 
 
 def conclude(
@@ -197,11 +215,12 @@ def conclude(
         if finding.relabel:
             moves = " ".join(f"--relabel {old}={new}" for old, new in finding.relabel)
             command = f"vnabench solve {file} {moves} -o {file} --force"
-            note(f"  {_mending(calibration, finding)}: {command}")
+            note(f"  {_relabel_advice(calibration, finding)}: {command}")
     method, top = METHODS[calibration.method], calibration.f.max()
     if kit_assumed and (doubt := assumed_kit_doubt(method, calibration.kit, top)):
         warnings.warn(doubt, VnaBenchWarning, stacklevel=1)
         note(
-            f"  to name yours without measuring: vnabench solve {file} --kit KIT -o {file} --force"
+            f"  to set your kit without measuring: vnabench solve {file} --kit KIT -o {file} "
+            "--force"
         )
     finish(not calibration.findings)

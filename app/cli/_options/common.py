@@ -19,7 +19,7 @@ Address = Annotated[
     str, Argument(help="A serial port, a VISA resource, auto, or sim:MODEL.", metavar="ADDRESS")
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Force = Annotated[bool, Option("--force", "--overwrite", help="Replace files that exist.")]
+Force = Annotated[bool, Option("--force", "--overwrite", help="Replace existing files.")]
 
 
 def text(help: str, metavar: str, *names: str) -> Any:
@@ -31,7 +31,7 @@ def flag(name: str, help: str) -> Any:
 
 
 def parsed(option: str, parse: Callable[[str], _Value], value: str) -> _Value:
-    """``parse(value)``, naming the option in any complaint."""
+    """`parse(value)`, with the option's name added to any error."""
     from ....network import FileError, InputError
 
     try:
@@ -100,7 +100,7 @@ def _averages_option() -> Any:
 def _repeats_option() -> Any:
     from ....network._support.size_limits import MAX_REPEATS
 
-    return text(f"Sweeps of each standard, from 1 to {MAX_REPEATS:,}; else 3.", "N")
+    return text(f"Sweeps of each standard, from 1 to {MAX_REPEATS:,}. Default: 3.", "N")
 
 
 Repeats = Annotated[int, Deferred(_repeats_option)]
@@ -108,9 +108,13 @@ Repeats = Annotated[int, Deferred(_repeats_option)]
 
 class LinkOptions(OptionGroup):
     visa: Annotated[
-        str | None, text("@py (built in), @ivi (a vendor's VISA) or a library's path.", "LIBRARY")
+        str | None,
+        text("The VISA library: @py (built in), @ivi (a vendor's VISA) or a path.", "LIBRARY"),
     ] = None
-    timeout: Annotated[str | None, text("Seconds of silence that make a fault.", "TIME")] = None
+    timeout: Annotated[
+        str | None,
+        text("How long to wait for an answer, in seconds, in addition to the sweep time.", "TIME"),
+    ] = None
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -126,16 +130,20 @@ class LinkOptions(OptionGroup):
 class SweepOptions(OptionGroup):
     start: Annotated[str | None, text("The first frequency, such as 1MHz.", "FREQ")] = None
     stop: Annotated[str | None, text("The last frequency, such as 900M.", "FREQ")] = None
-    points: Annotated[int | None, text("How many frequencies.", "N")] = None
+    points: Annotated[int | None, text("The number of frequency points.", "N")] = None
     frequency: Annotated[
-        str | None, text("One frequency; with --points, a zero span against time.", "FREQ")
+        str | None,
+        text("Measure at one frequency. With --points, this is a zero span against time.", "FREQ"),
     ] = None
     log: Annotated[bool, flag("--log", "Space the frequencies logarithmically.")] = False
     segment: Annotated[
-        list[str] | None, text("One piece of a segmented sweep; repeat it.", "START:STOP:N")
+        list[str] | None,
+        text("One segment of a segmented sweep. Repeat it for each segment.", "START:STOP:N"),
     ] = None
     bandwidth: Annotated[str | None, text("The IF bandwidth.", "FREQ")] = None
-    power: Annotated[str | None, text("In dBm, or a NanoVNA's drive level.", "POWER")] = None
+    power: Annotated[
+        str | None, text("The source power in dBm, or a NanoVNA's drive level.", "POWER")
+    ] = None
     averages: Annotated[int | None, Deferred(_averages_option)] = None
 
     @property
@@ -163,12 +171,14 @@ class SweepOptions(OptionGroup):
         if (hertz := quantity("--frequency", self.frequency, "Hz")) is not None:
             if self.segment or grid.keys() - {"points"}:
                 raise InputError(
-                    "--frequency takes the place of --start, --stop, --log and --segment"
+                    "--frequency cannot be combined with --start, --stop, --log or --segment"
                 )
             grid = {"start": hertz, "stop": hertz, "points": 1, "spacing": "linear"} | grid
         if self.segment:
             if grid:
-                raise InputError("--segment takes the place of --start, --stop, --points and --log")
+                raise InputError(
+                    "--segment cannot be combined with --start, --stop, --points or --log"
+                )
             pieces = Sweep.segmented(parsed("--segment", _segment, each) for each in self.segment)
             grid = {
                 key: getattr(pieces, key)
@@ -179,19 +189,29 @@ class SweepOptions(OptionGroup):
         if usual:
             return dataclasses.replace(usual, **grid, **settings)
         if not {"start", "stop"} <= grid.keys():
-            raise InputError("give the sweep: --start 1MHz --stop 900MHz, and --points if not 101")
+            raise InputError(
+                "give the sweep, such as --start 1MHz --stop 900MHz; --points is 101 by default"
+            )
         return Sweep(**grid, **settings)
 
 
 class CsvOptions(OptionGroup):
     csv_unit: Annotated[
-        str | None, text("The frequency unit of a CSV file that does not say.", "Hz|MHz|…")
+        str | None,
+        text("The frequency unit of a CSV file, if the file does not give it.", "Hz|MHz|…"),
     ] = None
-    csv_form: Annotated[str | None, text("What its pairs of columns are.", "RI|MA|DB")] = None
-    csv_parameters: Annotated[str | None, text("Which they hold.", "S11,S21")] = None
-    csv_z0: Annotated[str | None, text("Its impedance, if not 50 Ω.", "OHMS")] = None
+    csv_form: Annotated[
+        str | None, text("The format of the CSV file's column pairs.", "RI|MA|DB")
+    ] = None
+    csv_parameters: Annotated[
+        str | None, text("The parameters in the CSV file's columns.", "S11,S21")
+    ] = None
+    csv_z0: Annotated[
+        str | None, text("The CSV file's reference impedance, if not 50 Ω.", "OHMS")
+    ] = None
     block: Annotated[
-        str | None, text("Which of a file's several sweeps, such as 2 or Vg=0.", "N|NAME=VALUE")
+        str | None,
+        text("The sweep to read from a file with several, such as 2 or Vg=0.", "N|NAME=VALUE"),
     ] = None
 
     @property
@@ -213,7 +233,7 @@ class CsvOptions(OptionGroup):
         except FileError as error:
             if "Network.load" in error.cause:
                 error.add_note(
-                    "Here those options are --csv-unit, --csv-form and --csv-parameters."
+                    "On the command line, use --csv-unit, --csv-form and --csv-parameters."
                 )
             raise
 

@@ -17,22 +17,25 @@ class ModuleOptions(OptionGroup):
     module: Annotated[
         str | None,
         text(
-            "An electronic module: a LibreCAL's port, instrument, auto or sim:librecal.", "MODULE"
+            "An electronic calibration module: the serial port of a LibreCAL, instrument (an ECal "
+            "on the analyzer), auto or sim:librecal.",
+            "MODULE",
         ),
     ] = None
     warm_up: Annotated[
-        str | None, text("The longest wait for a cold module; else 600s.", "TIME")
+        str | None, text("The longest wait for a cold module. Default: 600s.", "TIME")
     ] = None
 
     def refuse_others(self, given: dict[str, object]) -> None:
-        """``given`` has the options that are about standards connected by hand."""
+        """`given` contains the options that apply only to standards connected by hand."""
         from ....network import InputError
 
         if self.module is None and self.warm_up is not None:
-            raise InputError("--warm-up goes with --module")
+            raise InputError("--warm-up needs --module")
         if self.module is not None and (clash := [name for name in given if given[name]]):
             raise InputError(
-                f"a module brings its own kit and makes every connection, so leave out {clash[0]}"
+                "a module has its own kit and switches its standards itself, so leave out "
+                f"{clash[0]}"
             )
 
     def calibrate(

@@ -1,4 +1,4 @@
-"""What `measure`, `correct`, `plot` and `report` share: all that follows a raw sweep."""
+"""The processing options that `measure`, `correct`, `plot` and `report` share."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,53 +19,70 @@ if TYPE_CHECKING:
 
 
 class ProcessingOptions(BoardOptions):
-    port: Annotated[int | None, text("Correct just the reflection at this port.", "N")] = None
-    ports: Annotated[str | None, text("Just these ports, for a device on some.", "1,3")] = None
+    port: Annotated[int | None, text("Correct only the reflection at this port.", "N")] = None
+    ports: Annotated[str | None, text("Use only these ports of the analyzer.", "1,3")] = None
     second_tier: Annotated[
-        bool, flag("--second-tier", "Correct data again that is already corrected.")
+        bool, flag("--second-tier", "Apply the calibration to data that is already corrected.")
     ] = False
     extend: Annotated[
-        list[str] | None, text("Port extension, one way, such as 2=120ps.", "[PORT=]TIME")
+        list[str] | None,
+        text("The one-way delay of a port extension, such as 2=120ps.", "[PORT=]TIME"),
     ] = None
-    extend_loss: Annotated[list[str] | None, text("Its loss at 1 GHz, one way.", "[PORT=]DB")] = (
-        None
-    )
+    extend_loss: Annotated[
+        list[str] | None, text("The one-way loss of the port extension at 1 GHz.", "[PORT=]DB")
+    ] = None
     extend_from: Annotated[
-        list[str] | None, text("Fit it to a sweep of an open or short at its end.", "[PORT=]FILE")
+        list[str] | None,
+        text(
+            "Fit the port extension to a sweep with an open or a short at its end.", "[PORT=]FILE"
+        ),
     ] = None
     deembed: Annotated[
         list[str] | None,
-        text("A two-port to remove; its port 1 faces the analyzer.", "[PORT=]FILE"),
+        text("A two-port to de-embed. Its port 1 faces the analyzer.", "[PORT=]FILE"),
     ] = None
     z0: Annotated[list[str] | None, text("A new reference impedance.", "[PORT=]OHMS")] = None
     assume_symmetric: Annotated[
-        bool, flag("--assume-symmetric", "Take unmeasured S12 and S22 as S21 and S11 for these.")
+        bool,
+        flag(
+            "--assume-symmetric",
+            "If only S11 and S21 were measured, assume S22 = S11 and S12 = S21 where the fixture "
+            "needs them.",
+        ),
     ] = False
     gate: Annotated[
         str | None,
-        text("Keep just the echoes between two times, such as 2ns:5ns.", "[S11=]START:STOP"),
+        text("Keep only the echoes between two times, such as 2ns:5ns.", "[S11=]START:STOP"),
     ] = None
     gate_rejects: Annotated[
         bool, flag("--gate-rejects", "Remove the echoes in the gate, and keep the others.")
     ] = False
     subtract: Annotated[Path | None, text("Subtract this sweep from the result.", "FILE")] = None
-    divide_by: Annotated[Path | None, text("Then divide it by this sweep.", "FILE")] = None
+    divide_by: Annotated[
+        Path | None, text("Divide the result by this sweep, after any subtraction.", "FILE")
+    ] = None
     offset: Annotated[
-        str | None, text("Add this to the transmissions, for an attenuator.", "DB")
+        str | None,
+        text("Add this gain to the transmissions, to compensate for an attenuator.", "DB"),
     ] = None
     smooth: Annotated[int | None, text("Average over an odd number of points.", "N")] = None
-    limits: Annotated[Path | None, text("Judge the result by this limits file.", "TOML")] = None
+    limits: Annotated[Path | None, text("Test the result against this limits file.", "TOML")] = None
     guard_band: Annotated[
         bool, flag("--guard-band", "Pass only if the whole 95 % interval meets the limits.")
     ] = False
     accept_findings: Annotated[
-        bool, flag("--accept-findings", "Let limits pass although the calibration has a finding.")
+        bool, flag("--accept-findings", "Let limits pass even if the calibration has a finding.")
     ] = False
     repeatability: Annotated[
-        str | None, text("For the uncertainty: of Γ, each time a connection is made.", "U")
+        str | None, text("The standard uncertainty in Γ that each connection adds.", "U")
     ] = None
-    drift: Annotated[str | None, text("For the uncertainty: since the calibration.", "U")] = None
-    monte_carlo: Annotated[int | None, text("Find the uncertainty by so many trials.", "N")] = None
+    drift: Annotated[
+        str | None,
+        text("The standard uncertainty of the error terms' drift since the calibration.", "U"),
+    ] = None
+    monte_carlo: Annotated[
+        int | None, text("Calculate the uncertainty with this many Monte Carlo trials.", "N")
+    ] = None
 
     def processing(
         self,
@@ -74,7 +91,7 @@ class ProcessingOptions(BoardOptions):
         analysis: "Analysis | None" = None,
         more_limits: "Sequence[FigureLimit]" = (),
     ) -> "Processing":
-        """``ports`` is how many the data has, where no calibration settles that."""
+        """`ports` is the data's number of ports. It is used only without a calibration."""
         from ....network import Network
         from ....network._support.mappings import without_none
         from ..._limits import Limits
@@ -107,7 +124,7 @@ class ProcessingOptions(BoardOptions):
 
     @property
     def chosen_ports(self) -> tuple[int, ...]:
-        """Those of --port or --ports; empty if neither is given."""
+        """The ports from --port or --ports; empty if neither is given."""
         from ....network import InputError
 
         if self.port is not None and self.ports:
@@ -138,7 +155,7 @@ class ProcessingOptions(BoardOptions):
         ports = self.chosen_ports or ports
 
         def placed(option: str, values: list[str] | None) -> dict[int, str]:
-            """By the result's port numbers, from the instrument's; the first if none is given."""
+            """Map the instrument's port numbers to the result's. The default is the first port."""
             found = {}
             for port, value in by_port(option, values).items():
                 if port is not None and port not in ports:
@@ -210,7 +227,7 @@ def _view_option() -> Any:
 
 class DrawingOptions(OptionGroup):
     view: Annotated[list[str] | None, Deferred(_view_option)] = None
-    marker: Annotated[list[str] | None, text("A frequency to read out.", "FREQ")] = None
+    marker: Annotated[list[str] | None, text("A marker frequency. Can be repeated.", "FREQ")] = None
     title: Annotated[str, text("A heading for plots and reports.", "TEXT")] = ""
 
     @property
@@ -227,7 +244,7 @@ class DrawingOptions(OptionGroup):
 
 
 class ExtraResults(OptionGroup):
-    plot: Annotated[Path | None, text("Also draw it: .png, .svg or .pdf.", "FILE")] = None
+    plot: Annotated[Path | None, text("Also save a plot: .png, .svg or .pdf.", "FILE")] = None
     report: Annotated[Path | None, text("Also write an HTML report.", "FILE")] = None
     uncertainty: Annotated[Path | None, text("Also write the uncertainty as CSV.", "FILE")] = None
 
@@ -236,7 +253,7 @@ class ExtraResults(OptionGroup):
         return [path for path in (self.plot, self.report, self.uncertainty) if path]
 
     def check(self, processing: "Processing") -> None:
-        """Refuse now what would fail only after the sweep."""
+        """Check the options now, so that they do not fail after the sweep."""
         if self.plot:
             from ..._plotting.figure import figure_format
 

@@ -135,7 +135,7 @@ def test_many_files_respect_names_and_limits(station):
         shutil.copy(station / "filter.s2p", folder)
     cal = station / "solt.vcal"
     run("correct", cal, "a", "b", "-o", "out").refused("same name")
-    run("correct", cal, "a", "-o", "out.s2p").refused("into a folder")
+    run("correct", cal, "a", "-o", "out.s2p").refused("need a folder")
     assert run("correct", cal, "a", "-o", "out", "--limits", station / "missed.toml").status == 1
     assert "already exists" in run("correct", cal, "a", "-o", "out").err
     assert "also an input" in run("correct", cal, "a", "-o", "a", "--force").err
@@ -201,7 +201,7 @@ def test_convert(station):
     box = Network.load("terms/error_box_1.s2p")
     seen = cascade(box, truth("antenna", box.f))
     np.testing.assert_allclose(seen.s, Network.load(station / "antenna.s1p").s, atol=1e-11)
-    run("convert", station / "sol.vcal", "a.s1p").refused("can become a .vcal")
+    run("convert", station / "sol.vcal", "a.s1p").refused("can be converted to a .vcal")
 
 
 def test_a_csv_file_that_does_not_say_what_it_holds():

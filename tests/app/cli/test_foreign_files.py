@@ -123,7 +123,7 @@ def test_a_folder_gives_its_sweeps_of_every_format_and_nothing_else(tmp_path):
     for name, text in (files | {"notes.txt": "S11 at 1, 2 and 3 MHz\n"}).items():
         (tmp_path / "raw" / name).write_text(text)
     ran = ok("correct", "ideal.vcal", "raw", "-o", "out", "--block", "1")
-    assert "plain.txt is left out" in ran.err
+    assert "plain.txt is skipped" in ran.err
     results = sorted((tmp_path / "out").iterdir())
     assert [each.stem for each in results] == ["biases", "metas", "other", "plain", "wrapped"]
     for each in results:

@@ -261,7 +261,7 @@ def test_a_locked_log_holds_its_lines_back(monkeypatch):
 
     monkeypatch.setattr(Path, "open", open_but_once)
     assert (
-        "held back"
+        "will be written later"
         in ok("measure", "sim:pna", SWEEP, "--count", 2, "--marker", "200M", "-o", "a.s1p").err
     )
     rows = list(csv.DictReader(Path("a-log.csv").read_text(encoding="utf-8").splitlines()))

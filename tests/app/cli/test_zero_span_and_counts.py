@@ -41,7 +41,7 @@ def test_a_zero_span_is_corrected_and_saved_with_its_times(station):
     ok(words, "-o", "one.s1p")
     assert Network.load("one.s1p").f.tolist() == [433e6]
     run(words, "--points", "9", "-o", "a.s1p").refused("only CSV")
-    run(words, "--start", "1M", "-o", "b.csv").refused("takes the place of")
+    run(words, "--start", "1M", "-o", "b.csv").refused("cannot be combined with")
 
 
 def test_a_calibration_in_zero_span_is_one_of_its_frequency():
