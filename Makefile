@@ -9,7 +9,7 @@ INSTALL := PYTHONWARNINGS="ignore:Editable installation" $(BIN)/python -m pip in
 # Without stored bytecode every process compiles the source again, which would spoil timings.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo gui test lint docs bench screenshots clean
+.PHONY: demo gui test lint docs bundle bench screenshots clean
 
 demo: $(VENV)/run.installed
 	$(BIN)/vnabench demo -o vnabench-demo --force
@@ -26,10 +26,15 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 
 docs: $(VENV)/docs.installed
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir scripts/site --doctree-dir build/doctrees docs build/site
 	@echo "The manual is in build/site/index.html"
+
+bundle: | $(BIN)/pip
+	$(BIN)/python scripts/qt_libraries.py --display
+	$(BIN)/python bundle/build.py
 
 bench: $(VENV)/bench.installed
 	$(BIN)/python scripts/qt_libraries.py
