@@ -63,16 +63,17 @@ def test_absent_files_and_mistyped_addresses(text, meant_as_address, for_the_win
         split_targets([text])
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such names")
 @pytest.mark.parametrize("name", ["auto", "COM3", "sim:pna", "12:30.s1p", "./sweep"])
 def test_a_file_that_exists_wins(name):
+    if sys.platform == "win32" and (":" in name or name == "COM3"):
+        pytest.skip("Windows allows no file named COM3, and no colon in a name")
     Path(name).touch()
     assert not means_instrument(name)
     assert _is_for_the_window(name)
     assert split_targets([name]) == ("", [Path(name)])
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_a_link_to_a_serial_port_is_an_address_whatever_its_name():
     ends = os.openpty()
     try:

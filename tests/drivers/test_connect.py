@@ -23,7 +23,7 @@ from vnabench.drivers import (
 from vnabench.network import InputError
 from vnabench.simulators import MODELS
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="there are no pseudo-terminals")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 ADDRESSES = ["socket://127.0.0.1:{}", "TCPIP::127.0.0.1::{}::SOCKET"]
 PLUG_IN = """
     import numpy as np
@@ -134,13 +134,13 @@ def test_something_that_is_no_analyzer(form):
         connect(form.format(port), timeout=HASTY / 2)
 
 
-@posix_only
+@pytest.mark.usefixtures("in_an_empty_folder")
 def test_a_missing_port_and_a_file_that_is_no_port(tmp_path):
     with pytest.raises(LinkError, match="no such port"):
-        connect(str(tmp_path / "ttyACM0"))
+        connect("COM250" if sys.platform == "win32" else "./ttyACM0")
     (tmp_path / "sweep.s1p").write_text("data")
     with pytest.raises(LinkError, match="not a serial port"):
-        connect(str(tmp_path / "sweep.s1p"))
+        connect("./sweep.s1p")
     assert (tmp_path / "sweep.s1p").read_text() == "data"
 
 

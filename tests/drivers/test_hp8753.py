@@ -57,7 +57,9 @@ def make_unknown(simulator, *commands):
         pytest.param(
             "8753e",
             {"pty": True, "adapter": "ar488"},
-            marks=pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal"),
+            marks=pytest.mark.skipif(
+                sys.platform == "win32", reason="Windows has no pseudo-terminals"
+            ),
         ),
     ],
     ids=str,

@@ -209,7 +209,7 @@ def test_firmware_without_scan_is_refused():
         connect(simulator.address)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="there are no pseudo-terminals")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 @pytest.mark.parametrize("model", ["nanovna-h4", "nanovna-v2"])
 def test_over_a_real_terminal(model):
     with connected(model, pty=True) as (simulator, vna):

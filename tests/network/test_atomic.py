@@ -23,7 +23,9 @@ def test_an_interrupted_write_leaves_the_old_file_and_no_draft(tmp_path, fault, 
     assert list(tmp_path.iterdir()) == [target]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs symbolic links and modes")
+@pytest.mark.skipif(
+    os.name == "nt", reason="Windows has no modes, and only an administrator may make a link"
+)
 def test_a_link_stays_a_link_and_the_mode_is_kept(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.touch(0o600)

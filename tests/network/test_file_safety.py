@@ -51,8 +51,10 @@ def test_damage_gives_only_our_own_errors(tmp_path, name):
 
 
 LOAD_UNDER_A_CAP = """
-import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+import sys
+if sys.platform == "linux":  # elsewhere only the refusals are tested
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from vnabench.calibration import Calibration
 from vnabench.network import FileError, Network
 for path in sys.argv[1:]:
@@ -68,7 +70,6 @@ def citi(count, name, segment, axes=1):
     return f"CITIFILE A.01.00\nVAR freq MAG {count}\nDATA {name} RI\n{lists}BEGIN\n0,0\nEND\n"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
 def test_oversized_input_is_refused_within_1_gb(tmp_path):
     options, version_2 = "# Hz S RI\n", "[Version] 2.0\n# Hz S RI\n"
     cases = {

@@ -12,7 +12,10 @@ import skrf
 
 F = np.linspace(100e6, 1.1e9, 101)
 GRID = skrf.Frequency.from_f(F, unit="Hz")
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+posix_only = pytest.mark.skipif(
+    sys.platform == "win32",
+    reason="this client needs a serial port, and Windows has no pseudo-terminals",
+)
 
 
 def assert_raw(sim, s, entries=np.s_[:, :], tolerance=1e-10):

@@ -14,8 +14,10 @@ import serial
 import vnabench.simulators
 from vnabench.network import InputError, Network
 from vnabench.simulators import MODELS, VARIANTS, Simulator
+from vnabench.simulators._transport import serial as serial_links
+from vnabench.simulators._transport.link import Plug, SocketLink
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 
 
@@ -262,3 +264,25 @@ def test_what_was_set_aside_comes_back_even_after_an_error(simulate):
         sim.attach("no such device")
     assert np.array_equal(sim.truth([1e8]).s, before)
     assert sim.attached == words
+
+
+def test_a_serial_client_that_is_being_accepted_counts_as_input(monkeypatch):
+    """Its command must not be missed while it is neither at the listener nor known to the link."""
+    plug, seen = Plug(), []
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        socket.create_connection(listener.getsockname()) as client,
+    ):
+        link = serial_links.SocketSerialLink(plug, listener, b"")
+        client.sendall(b"pause\r")
+
+        def accepted(*arguments):
+            seen.append(link.has_input())
+            return SocketLink(*arguments)
+
+        monkeypatch.setattr(serial_links, "SocketLink", accepted)
+        assert link.read(5) == b"pause\r"
+        assert (seen, link.has_input()) == ([True], False)
+        link.close()
+    plug.pull()
+    plug.close()

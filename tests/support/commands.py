@@ -3,14 +3,31 @@
 import contextlib
 import io
 import json
+import os
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 from unittest import mock
 
 from vnabench.app.cli import main
 
 COMMAND = [sys.executable, "-m", "vnabench.app"]
+WINDOWS = sys.platform == "win32"
+STOP_SIGNALS = ["SIGINT", "SIGBREAK" if WINDOWS else "SIGTERM"]
+# On Windows only a console sends Ctrl-C and Ctrl-Break, and it would stop the tests as well.
+_SIGNALS_ITSELF = """
+import os, pathlib, runpy, signal, threading, time
+def wait():
+    order = pathlib.Path(os.environ["VNABENCH_HOME"], "signal")
+    while not (order.exists() and order.stat().st_size):
+        time.sleep(0.02)
+    signal.raise_signal(getattr(signal, order.read_text()))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=wait, daemon=True).start()
+runpy.run_module("vnabench.app", run_name="__main__")
+"""
 
 
 @dataclass
@@ -51,9 +68,23 @@ def ok(*words, **options):
     return ran
 
 
-def start(*words, **options):
+def start(*words, program=COMMAND, **options):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([*COMMAND, *map(str, words)], encoding="utf-8", **pipes | options)
+    return subprocess.Popen([*program, *map(str, words)], encoding="utf-8", **pipes | options)
+
+
+def start_stoppable(*words):
+    """For `send_signal`. A shell may have started the tests with Ctrl-C ignored."""
+    if WINDOWS:
+        return start(*words, program=[sys.executable, "-c", _SIGNALS_ITSELF])
+    return start(*words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+
+
+def send_signal(process, name):
+    if WINDOWS:
+        Path(os.environ["VNABENCH_HOME"], "signal").write_text(name)
+    else:
+        process.send_signal(getattr(signal, name))
 
 
 class Operator(io.TextIOBase):

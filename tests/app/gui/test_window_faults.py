@@ -2,7 +2,6 @@
 
 import os
 import runpy
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +10,7 @@ import pytest
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication, QLineEdit
 
+from support.commands import STOP_SIGNALS, WINDOWS, send_signal, start_stoppable
 from vnabench.app import gui
 from vnabench.app.gui._main_window import MainWindow
 from vnabench.app.gui._startup import linux_libraries, preflight
@@ -18,7 +18,9 @@ from vnabench.drivers import Found
 from vnabench.network import InputError
 from vnabench.simulators import Simulator
 
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack these")
+on_linux = pytest.mark.skipif(
+    sys.platform != "linux", reason="only on Linux can a display or Qt's libraries be missing"
+)
 
 
 def test_an_unplugged_instrument_marks_the_trace_stale_and_comes_back(user):
@@ -100,18 +102,15 @@ def test_an_exception_is_shown_and_the_window_and_its_trace_stay(qtbot, monkeypa
     assert seen[1] == 201
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
-@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("number", STOP_SIGNALS if WINDOWS else [*STOP_SIGNALS, "SIGHUP"])
 def test_a_signal_closes_the_window_cleanly(qtbot, own_home, number):
-    with Simulator("nanovna-h4") as simulator:
-        program = [sys.executable, "-m", "vnabench.app", "gui", simulator.address]
-        with subprocess.Popen(program, stderr=subprocess.PIPE, text=True) as process:
-            try:
-                qtbot.waitUntil(lambda: bool(simulator.commands), timeout=60_000)
-                process.send_signal(getattr(signal, number))
-                errors = process.communicate(timeout=60)[1]
-            finally:
-                process.kill()
+    with Simulator("nanovna-h4") as simulator, start_stoppable("gui", simulator.address) as process:
+        try:
+            qtbot.waitUntil(lambda: bool(simulator.commands), timeout=60_000)
+            send_signal(process, number)
+            errors = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     assert process.returncode == 0
     assert "Traceback" not in errors
     assert (own_home / "workspace.json").exists()
