@@ -1,4 +1,12 @@
-"""The S-parameter value, its algebra, the time domain and network files."""
+"""S-parameter data and its mathematics: conversions, de-embedding, time domain and files.
+
+`Network` holds the S-parameters of a device, and reads and writes files. The functions never change
+a network; they return a new one. Ports are numbered from 1, and values are in SI units unless a
+name or a description says otherwise.
+
+`WINDOWS` lists the names of the window functions that `time_domain` accepts. Every error that
+vnabench raises on purpose is a `VnaBenchError`.
+"""
 
 from ._algebra.conversions import from_matrices, to_matrices
 from ._algebra.deembedding import deembed

@@ -1,4 +1,4 @@
-"""A reason to trust data less: a sentence for the user, and a kind for the program."""
+"""Caveats: reasons to trust data less, each with a sentence for users and a kind for programs."""
 
 from collections.abc import Iterable, Sequence
 from typing import Literal, Self
@@ -32,9 +32,15 @@ CaveatKind = Literal[
 
 
 class Caveat(str):
-    """A sentence that says why data deserves less trust. Programs test its ``kind``, not its words.
+    """A sentence that says why data is less reliable, with a `kind` for programs.
 
-    It is a ``str`` in every other way, and two caveats with the same words are equal.
+    A program should test `kind`, because the words may change. In every other way a caveat is a
+    `str`, so two caveats with the same words are equal.
+
+    Args:
+        text: the sentence.
+        kind: the keyword for programs.
+        ranges: the first and last frequency of each affected band, in hertz.
     """
 
     __slots__ = ("_kind", "_ranges")
@@ -51,18 +57,18 @@ class Caveat(str):
 
     @property
     def kind(self) -> CaveatKind:
-        """A fixed word for programs, such as ``"calibration-mistake"``.
+        """A fixed keyword for programs, such as `"calibration-mistake"`.
 
-        A file from a newer vnabench may bring a kind that this one does not list.
+        A file from a newer vnabench may contain a kind that this version does not know.
         """
         return self._kind
 
     @property
     def ranges(self) -> Ranges:
-        """The first and last frequency of each band that it spoils, in hertz.
+        """The first and last frequency of each affected band, in hertz.
 
-        Plots shade these bands, and no limit is judged in them. Empty where the caveat is not tied
-        to certain frequencies.
+        Plots shade these bands, and limits are not tested in them. The tuple is empty if the caveat
+        does not apply to particular frequencies.
         """
         return self._ranges
 
@@ -71,13 +77,13 @@ class Caveat(str):
 
 
 def as_caveats(texts: Iterable[str], kind: CaveatKind = "other") -> tuple[Caveat, ...]:
-    """Plain text becomes a caveat of this ``kind``. A caveat keeps its own."""
+    """Convert plain text to caveats of this `kind`. An existing caveat keeps its own kind."""
     texts = (texts,) if isinstance(texts, str) else texts
     return tuple(text if isinstance(text, Caveat) else Caveat(text, kind) for text in texts)
 
 
 def prefixed(prefix: str, caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
-    """The caveats of a part, such as a fixture, as the whole carries them."""
+    """The caveats of a part, such as a fixture, with the part's name in front of each."""
     return tuple(Caveat(f"{prefix}: {each}", each.kind, each.ranges) for each in caveats)
 
 
@@ -98,7 +104,7 @@ def merged(caveats: Iterable[str]) -> tuple[Caveat, ...]:
 
 
 def not_among(caveats: Iterable[Caveat], known: Iterable[str]) -> tuple[Caveat, ...]:
-    """The caveats that ``known`` lacks. A mistake counts as known only if it is known as one."""
+    """The caveats that are not in `known`. A mistake is new unless it is known as a mistake."""
     kinds = {caveat: caveat.kind for caveat in merged(known)}
     return tuple(
         caveat

@@ -1,4 +1,4 @@
-"""The S-parameter value that every layer passes around."""
+"""`Network`, the S-parameter data that every layer uses."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
@@ -25,19 +25,31 @@ FORWARD_ONLY = frozen(np.array([[True, False], [True, False]]))
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network:
-    """S-parameters against frequency, immutable. Ports are numbered from 1.
+    """Immutable S-parameters against frequency.
+
+    Ports are numbered from 1, but arrays are indexed from 0: S21 is `s[:, 1, 0]`. The constructor
+    copies its arrays, and raises `InputError` if they are not valid.
 
     Attributes:
-        f: frequencies in hertz, shaped (points,), in the order given.
-        s: complex, shaped (points, ports, ports). A one-port may be given as (points,).
-        z0: the real reference impedance of each port, in ohms.
-        measured: shaped (ports, ports); false where ``s`` holds a filler of 0, not data.
-        history: what has been applied to the data, oldest first; empty for raw data.
-        caveats: reasons to trust the data less, each in words and with a ``kind``.
-        acquisition: the instrument and its settings, where one of our drivers took the data.
-        times: in zero span, the seconds from the first point to each point; else None.
-        pairs: of mixed-mode data, the positive and the negative port of each pair; else empty.
-            ``s`` and ``z0`` are then ordered d1, d2, …, c1, c2, …, and the single ports last.
+        f: the frequencies in hertz, shaped `(points,)`, in the order given.
+        s: the complex S-parameters, shaped `(points, ports, ports)`. A one-port may be given with
+            the shape `(points,)`.
+        z0: the real reference impedance of each port, in ohms. One value may be given for all.
+        name: the name that messages use for this network.
+        comments: lines of free text.
+        measured: shaped `(ports, ports)`. It is false for an S-parameter that was not measured; `s`
+            holds 0 there.
+        history: the operations that were applied to the data, oldest first. It is empty for raw
+            data.
+        caveats: the reasons why the data may be less reliable.
+        acquisition: the instrument and its settings if vnabench measured the data, otherwise
+            `None`.
+        noise: the noise parameters of a two-port, or `None`.
+        times: for a zero-span sweep, the time of each point in seconds after the first point;
+            otherwise `None`.
+        pairs: for mixed-mode data, the positive and the negative port of each pair; otherwise
+            empty. In mixed mode, `s` and `z0` are ordered d1, d2, …, c1, c2, …, followed by the
+            single-ended ports.
     """
 
     f: RealArray
@@ -102,15 +114,23 @@ class Network:
         z0: ArrayLike | None = None,
         block: int | str | Mapping[str, object] | None = None,
     ) -> "Network":
-        """Read Touchstone, CITIfile, MDIF or CSV. The options say what a file leaves open.
+        """Read a Touchstone, CITIfile, MDIF or CSV file.
+
+        The options supply information that the file itself does not give.
 
         Args:
-            unit: of the frequencies: ``"Hz"``, ``"kHz"``, ``"MHz"`` or ``"GHz"``.
-            form: of each pair of columns: ``"RI"``, ``"MA"`` or ``"DB"``, with angles in degrees.
-            parameters: what the pairs are, in order, such as ``["S11", "S21"]``.
-            z0: the reference impedance, if it is not 50 Ω.
-            block: which of the file's several sweeps: its number from 1, or its variables, as
-                ``"Vg=0"`` or ``{"Vg": 0}``.
+            path: the file to read.
+            unit: the unit of the frequencies: `"Hz"`, `"kHz"`, `"MHz"` or `"GHz"`.
+            form: the format of each pair of columns: `"RI"`, `"MA"` or `"DB"`. Angles are in
+                degrees.
+            parameters: the S-parameter of each pair of columns, in order, such as `["S11", "S21"]`.
+            z0: the reference impedance in ohms, if it is not 50 Ω.
+            block: which sweep to read if the file has several. Give its number, counted from 1, or
+                its variables, as `"Vg=0"` or `{"Vg": 0}`.
+
+        Raises:
+            FileError: the file is missing, damaged or ambiguous.
+            InputError: an option is not valid.
         """
         from ._io.dispatch import read_network
 
@@ -126,14 +146,23 @@ class Network:
         version: float | None = None,
         matrix: str = "full",
     ) -> None:
-        """Write atomically, as the name's ending asks: ``.s1p``, ``.s2p``, …, ``.ts`` or ``.csv``.
+        """Write the network to a Touchstone or CSV file.
+
+        The ending of the name selects the format: `.s1p`, `.s2p`, …, `.ts` or `.csv`. An existing
+        file is replaced only when the new one is complete.
 
         Args:
-            form: ``"RI"``, ``"MA"`` or ``"DB"``.
-            unit: of the frequencies: ``"Hz"``, ``"kHz"``, ``"MHz"`` or ``"GHz"``.
-            kind: what Touchstone is to hold: ``"S"``, ``"Y"``, ``"Z"``, ``"H"``, ``"G"``.
-            version: of Touchstone: 1, 2 or 2.1. By default it is 1 wherever that is safe.
-            matrix: ``"full"``, or the ``"lower"`` or ``"upper"`` triangle of a symmetric one.
+            path: the file to write.
+            form: `"RI"` (real, imaginary), `"MA"` (magnitude, angle) or `"DB"` (dB, angle).
+            unit: the unit of the frequencies: `"Hz"`, `"kHz"`, `"MHz"` or `"GHz"`.
+            kind: the parameters in a Touchstone file: `"S"`, `"Y"`, `"Z"`, `"H"` or `"G"`.
+            version: the Touchstone version: 1, 2 or 2.1. By default it is 1 if version 1 can hold
+                the data safely.
+            matrix: `"full"`, or `"lower"` or `"upper"` for one triangle of a symmetric matrix.
+
+        Raises:
+            FileError: the file cannot be written.
+            InputError: an option is not valid, or the format cannot hold this network.
         """
         from ._io.dispatch import write_network
 
@@ -141,13 +170,17 @@ class Network:
 
     @classmethod
     def from_skrf(cls, network: Any) -> "Network":
-        """Take over a scikit-rf network whose reference impedances are real and constant."""
+        """Make a network from a scikit-rf `Network`.
+
+        Raises:
+            InputError: its reference impedances are complex, or change with frequency.
+        """
         from ._io.skrf import from_skrf
 
         return from_skrf(network)
 
     def to_skrf(self) -> Any:
-        """The same data as a scikit-rf network; scikit-rf must be installed."""
+        """Return the same data as a scikit-rf `Network`. scikit-rf must be installed."""
         from ._io.skrf import to_skrf
 
         return to_skrf(self)
@@ -164,20 +197,33 @@ class Network:
 
     @property
     def corrected(self) -> bool:
-        """Whether a calibration has been applied, fully or in part, here or by the instrument."""
+        """Whether vnabench or the instrument has applied a calibration, fully or in part."""
         return corrected_by_vnabench(self) or corrected_by_instrument(self)
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names of the measured entries, in row order: ``("S11", "S21")``."""
+        """The names of the measured S-parameters in row order, such as `("S11", "S21")`."""
         return names_in(self, self.measured)
 
     def parameter(self, name: str) -> ComplexArray:
-        """One measured entry against frequency, such as ``"S21"``, ``"S10,2"`` or ``"Sdd21"``."""
+        """Return one S-parameter as a complex array shaped `(points,)`.
+
+        Args:
+            name: a name such as `"S21"`, `"S10,2"` or `"Sdd21"`.
+
+        Raises:
+            InputError: the network has no measured S-parameter with this name.
+        """
         return self.s[:, *entry_of(self, name)]
 
     def subnetwork(self, *ports: int) -> "Network":
-        """These ports in this order, with the others matched; ``(2, 1)`` turns a two-port round."""
+        """Return a network with only these ports, in this order.
+
+        The other ports are assumed to be matched. `subnetwork(2, 1)` reverses a two-port.
+
+        Raises:
+            InputError: a port is repeated or does not exist, or the data is mixed-mode.
+        """
         if not ports or len(set(ports)) < len(ports):
             raise InputError(f"name each port to keep once, not {ports}")
         kept = np.array([port_index(self, port) for port in ports])
@@ -194,19 +240,23 @@ class Network:
         )
 
     def cropped(self, start: float = 0.0, stop: float = np.inf) -> "Network":
-        """The points from ``start`` to ``stop`` hertz, both included."""
+        """Return a network with only the points from `start` to `stop` hertz, both included.
+
+        Raises:
+            InputError: there is no point in this span.
+        """
         kept = (self.f >= start * (1 - 1e-12)) & (self.f <= stop * (1 + 1e-12))
         if not kept.any():
             raise InputError(f"{label(self)} ({describe_grid(self.f)}) has no point in that span")
         return self.replace(f=self.f[kept], s=self.s[kept])
 
     def sorted(self) -> "Network":
-        """The same points by rising frequency."""
+        """Return a network with the same points, in order of increasing frequency."""
         order = np.argsort(self.f, kind="stable")
         return self.replace(f=self.f[order], s=self.s[order])
 
     def replace(self, **changes: Any) -> "Network":
-        """A copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed, such as `name`."""
         return Network(**vars(self) | _times_lost(self, changes) | changes)
 
     def __repr__(self) -> str:
@@ -215,7 +265,7 @@ class Network:
         return f"<Network{name}: {self.ports}-port, {describe_grid(self.f)}, {state}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Arrays come out of a copy or another process writable.
+        # Arrays become writable when they are copied or sent to another process.
         for name in ("f", "s", "z0", "measured"):
             frozen(state[name])
         if state.get("times") is not None:
@@ -224,7 +274,7 @@ class Network:
 
 
 def derived(source: Network, s: ComplexArray, **changes: Any) -> Network:
-    """``source.replace`` without its copies and checks, for results that our own code has made."""
+    """`source.replace` without its copies and checks, for results that our own code has made."""
     network = object.__new__(Network)
     vars(network).update(vars(source), s=frozen(s), noise=None, **_times_lost(source, changes))
     if "caveats" in changes:
@@ -234,7 +284,7 @@ def derived(source: Network, s: ComplexArray, **changes: Any) -> Network:
 
 
 def label(network: Network, fallback: str = "the network") -> str:
-    """What a message calls a network."""
+    """The name of a network for use in a message."""
     return repr(network.name) if network.name else fallback
 
 
@@ -243,17 +293,17 @@ def corrected_by_vnabench(network: Network) -> bool:
 
 
 def corrected_by_instrument(network: Network) -> bool:
-    """As its file's header said. People correct such data again on purpose, so it is allowed."""
+    """Whether the file's header says so. Users may deliberately correct such data again."""
     return any(step.operation == "corrected by the instrument" for step in network.history)
 
 
 def is_raw(network: Network) -> bool:
-    """Known to be uncorrected. Of other people's files nothing is known."""
+    """Whether the data is known to be uncorrected. This is unknown for other programs' files."""
     return network.acquisition is not None and not network.corrected
 
 
 def instrument_ports(network: Network) -> tuple[int, ...] | None:
-    """The instrument's ports behind a network's, where it says."""
+    """The instrument's port for each of the network's ports, if this was recorded."""
     acquisition = network.acquisition
     return acquisition.ports if acquisition and len(acquisition.ports) == network.ports else None
 
@@ -264,7 +314,7 @@ def ports_of(network: Network) -> tuple[int, ...]:
 
 
 def parameter_name(row: int, column: int) -> str:
-    """``S21`` for the indices (1, 0)."""
+    """`S21` for the indices (1, 0)."""
     return f"S{row + 1}{',' if max(row, column) >= 9 else ''}{column + 1}"
 
 
@@ -274,15 +324,17 @@ def parameter_names(marked: BoolArray) -> tuple[str, ...]:
 
 
 def parameter_index(name: str) -> tuple[int, int]:
-    """The indices (1, 0) for ``S21``. Those of Sdd21 depend on the network: see ``entry_of``."""
+    """The indices (1, 0) for `S21`. For a name such as Sdd21, use `entry_of`."""
     parsed = parsed_name(name)
     if parsed.modes:
-        raise InputError(f"{parsed} is a mixed-mode parameter; only single-ended ones fit here")
+        raise InputError(
+            f"{parsed} is a mixed-mode parameter; only a single-ended one can be used here"
+        )
     return parsed.receiver - 1, parsed.source - 1
 
 
 def name_in(network: Network, row: int, column: int) -> str:
-    """``S21`` or ``Sdd21`` for the indices (1, 0)."""
+    """`S21` or `Sdd21` for the indices (1, 0)."""
     if not network.pairs:
         return parameter_name(row, column)
     rows = modal_ports(network.pairs, network.ports)
@@ -291,7 +343,7 @@ def name_in(network: Network, row: int, column: int) -> str:
 
 
 def names_in(network: Network, marked: BoolArray) -> tuple[str, ...]:
-    """``parameter_names``, but with the modes of a mixed-mode network."""
+    """`parameter_names`, but with the modes of a mixed-mode network."""
     return tuple(name_in(network, row, column) for row, column in np.argwhere(marked))
 
 
@@ -311,7 +363,7 @@ def entry_of(network: Network, name: str) -> tuple[int, int]:
 
 
 def find_entry(network: Network, name: ParameterName) -> tuple[int, int] | None:
-    """Where the network has a place for this parameter, measured or not."""
+    """The indices of this parameter, measured or not; `None` if the network has no such entry."""
     if bool(name.modes) != bool(network.pairs):
         return None
     rows = [(row.mode, row.number) for row in modal_ports(network.pairs, network.ports)]
@@ -328,7 +380,7 @@ def port_index(network: Network, port: int) -> int:
 
 
 def require_single_ended(network: Network, purpose: str) -> None:
-    """Refuse to take the modes of mixed-mode data for ports."""
+    """Refuse mixed-mode data, whose modes must not be treated as ports."""
     if network.pairs:
         raise InputError(
             f"{purpose} needs single-ended data, but {label(network)} is in mixed mode; "
@@ -337,7 +389,7 @@ def require_single_ended(network: Network, purpose: str) -> None:
 
 
 def require_complete(network: Network, purpose: str, *, mixed_mode: bool = False) -> None:
-    """Refuse entries that were never measured, and modes unless ``mixed_mode`` allows them."""
+    """Refuse unmeasured entries. Also refuse mixed-mode data unless `mixed_mode` is true."""
     if not mixed_mode:
         require_single_ended(network, purpose)
     if not network.measured.all():
@@ -357,7 +409,7 @@ def require_same_grid(first: Network, second: Network) -> None:
 
 
 def _times_lost(source: Network, changes: dict[str, Any]) -> dict[str, Any]:
-    """The times of a zero span belong to its own points, and do not go with other frequencies."""
+    """Drop the times of a zero-span sweep if the frequencies change."""
     if source.times is None or np.array_equal(changes.get("f", source.f), source.f):
         return {}
     return {"times": None}

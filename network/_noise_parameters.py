@@ -1,4 +1,4 @@
-"""Noise parameters, as a Touchstone file carries them beside a two-port."""
+"""The noise parameters that a Touchstone file may give for a two-port."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,15 @@ from ._support.arrays import ComplexArray, RealArray, frozen
 
 @dataclass(frozen=True, eq=False)
 class NoiseParameters:
-    """Per frequency: the least noise figure, the source Γ that gives it, and Rn in ohms."""
+    """The noise parameters of a two-port. Each array has one finite value for each frequency.
+
+    Attributes:
+        f: the frequencies in hertz. They may differ from the frequencies of the S-parameters.
+        minimum_figure_db: the minimum noise figure in dB.
+        optimum_reflection: the source reflection Γopt that gives the minimum noise figure, referred
+            to the reference impedance of port 1.
+        resistance: the noise resistance Rn in ohms, not normalised.
+    """
 
     f: RealArray
     minimum_figure_db: RealArray
@@ -26,6 +34,6 @@ class NoiseParameters:
 
 
 def referred_to(new_z0: float, gamma: ComplexArray, z0: float) -> ComplexArray:
-    """A source's reflection against ``z0``, as it is against ``new_z0``."""
+    """Convert a source's reflection from the reference impedance `z0` to `new_z0`."""
     step = (new_z0 - z0) / (new_z0 + z0)
     return (gamma - step) / (1 - step * gamma)

@@ -17,7 +17,7 @@ _MODE_ORDER = "dcs"
 
 
 class ParameterName(NamedTuple):
-    """``Sdc21`` has the ``modes`` "dc", the ``receiver`` 2 and the ``source`` 1. S21 has none."""
+    """`Sdc21` has the `modes` "dc", the `receiver` 2 and the `source` 1. S21 has none."""
 
     modes: str
     receiver: int
@@ -25,12 +25,12 @@ class ParameterName(NamedTuple):
 
     @property
     def is_reflection(self) -> bool:
-        """A change of mode at one port is none: it has no impedance and no VSWR."""
+        """False for a mode conversion at one port, which has no impedance and no VSWR."""
         return self.receiver == self.source and self.modes[:1] == self.modes[1:]
 
     @property
     def order(self) -> tuple[int, ...]:
-        """Sorts as instruments do: S11, S21, S12, S22, and then the same for each block."""
+        """A sort key for the instruments' order: S11, S21, S12, S22, repeated for each block."""
         blocks = [_MODE_ORDER.index(mode) for mode in self.modes[::-1]] or [-1, -1]
         return (*blocks, self.source, self.receiver)
 
@@ -40,7 +40,7 @@ class ParameterName(NamedTuple):
 
 
 class ModalPort(NamedTuple):
-    """A row of mixed-mode data: its ``mode``, its ``number`` in names, and the ports behind it."""
+    """A row of mixed-mode data: its `mode`, its `number` in names, and the ports behind it."""
 
     mode: str
     number: int
@@ -76,7 +76,7 @@ def modal_ports(pairs: Pairs, ports: int) -> tuple[ModalPort, ...]:
 
 
 def checked_pairs(pairs: Iterable[Iterable[int]], ports: int | None = None) -> Pairs:
-    """Pairs that share no port, and that a network of so many ``ports`` has."""
+    """Check that the pairs share no port, and that no port number is above `ports`."""
     try:
         given = [(positive, negative) for positive, negative in pairs]
     except (TypeError, ValueError):
@@ -84,7 +84,7 @@ def checked_pairs(pairs: Iterable[Iterable[int]], ports: int | None = None) -> P
     used = [port for pair in given or () for port in pair]
     if given is None or not all(isinstance(p, int | np.integer) and p >= 1 for p in used):
         raise InputError(
-            f"each pair is two port numbers from 1, as in ((1, 3), (2, 4)); not {pairs!r}"
+            f"each pair must be two port numbers from 1, as in ((1, 3), (2, 4)); not {pairs!r}"
         )
     checked = tuple((int(positive), int(negative)) for positive, negative in given)
     if twice := [port for port in used if used.count(port) > 1]:
@@ -100,12 +100,12 @@ def checked_pairs(pairs: Iterable[Iterable[int]], ports: int | None = None) -> P
 
 
 def pairs_text(pairs: Pairs) -> str:
-    """``1,3 2,4``, which ``parse_pairs`` reads."""
+    """`1,3 2,4`, which `parse_pairs` reads."""
     return " ".join(f"{positive},{negative}" for positive, negative in pairs)
 
 
 def parse_pairs(text: str) -> Pairs:
-    """Pairs as people type them: ``1,3 2,4``, ``1,3:2,4`` or ``(1, 3), (2, 4)``."""
+    """Pairs as people type them: `1,3 2,4`, `1,3:2,4` or `(1, 3), (2, 4)`."""
     pair = r"([0-9]{1,3})\s*[,/&+-]\s*([0-9]{1,3})"
     found = re.findall(pair, text)
     if not found or re.sub(pair, "", text).strip(" \t,;:()"):

@@ -32,7 +32,12 @@ Operation = Literal[
 
 @dataclass(frozen=True)
 class Applied:
-    """One operation on a network's data, with its particulars in words."""
+    """One step in the `history` of a network.
+
+    Attributes:
+        operation: a fixed keyword for programs, such as `"corrected"` or `"gated"`.
+        detail: a description of the step for the user. It may be empty.
+    """
 
     operation: Operation
     detail: str = ""
@@ -43,12 +48,18 @@ class Applied:
 
 @dataclass(frozen=True, kw_only=True)
 class Acquisition:
-    """How an instrument took a raw sweep.
+    """The record of how an instrument measured a sweep.
 
-    ``sweep`` is the request, with the bandwidth and power that the instrument read back. ``ports``
-    are the instrument's ports, in the order of the network's. The raw response jumps at each of
-    ``band_edges``, in hertz; an edge is the lowest frequency of the band above it. ``simulated``
-    is true where the instrument is known to be a simulator.
+    Attributes:
+        instrument: the name of the instrument.
+        serial: its serial number, or an empty string.
+        time: the date and time of the measurement.
+        sweep: the requested sweep, with the IF bandwidth and power that the instrument reported.
+        power_unit: the unit of `sweep.power`.
+        ports: the instrument's port for each of the network's ports.
+        band_edges: the frequencies in hertz at which the instrument switches bands, so that the raw
+            response jumps. Each is the lowest frequency of the band above it.
+        simulated: true if the instrument is known to be a simulator.
     """
 
     instrument: str
@@ -62,5 +73,5 @@ class Acquisition:
 
 
 def band_edges_of(acquisition: Acquisition | None) -> tuple[float, ...]:
-    """The instrument's band switches; none where it is not known how the data was taken."""
+    """The instrument's band switches; empty if it is not known how the data was measured."""
     return acquisition.band_edges if acquisition else ()

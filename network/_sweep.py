@@ -1,4 +1,4 @@
-"""What to ask of an instrument. It lives here because drivers and calibrations both hold one."""
+"""`Sweep`, the request to an instrument. It is here because drivers and calibrations use it."""
 
 import itertools
 from collections.abc import Iterable
@@ -20,13 +20,21 @@ Segment = tuple[float, float, int]
 
 @dataclass(frozen=True)
 class Sweep:
-    """The frequencies to measure, in hertz, and the settings to measure them with.
+    """The frequencies to measure, and the instrument settings to use.
 
-    ``bandwidth`` is the IF bandwidth in hertz. ``power`` is in the instrument's own unit: dBm, or
-    a drive level on a NanoVNA. ``None`` leaves either to the instrument.
+    If `stop` equals `start`, 1 point measures a single frequency. More points make a zero-span
+    sweep, which reads this frequency repeatedly. A value that is not valid raises `InputError`.
 
-    With ``stop`` equal to ``start``, 1 point is a single frequency, and more points are a zero
-    span: readings of that frequency, one after the other.
+    Attributes:
+        start: the first frequency in hertz, above 0.
+        stop: the last frequency in hertz.
+        points: the number of points.
+        spacing: `"linear"` or `"log"`. It is `"segmented"` in a sweep made by `segmented`.
+        bandwidth: the IF bandwidth in hertz. With `None`, the instrument chooses it.
+        power: the source power in the instrument's own unit: dBm, or a drive level on a NanoVNA.
+            With `None`, the instrument chooses it.
+        averages: the number of readings to average for each point.
+        segments: the `(start, stop, points)` of each segment of a segmented sweep.
     """
 
     start: float
@@ -57,7 +65,7 @@ class Sweep:
             object.__setattr__(self, name, value)
         if self.averages > MAX_AVERAGES:
             raise InputError(
-                f"the number of averages is from 1 to {MAX_AVERAGES:,}, not {self.averages:,}"
+                f"the number of averages must be from 1 to {MAX_AVERAGES:,}, not {self.averages:,}"
             )
         if self.zero_span and points * self.averages > MAX_POINTS:
             raise InputError(
@@ -68,7 +76,7 @@ class Sweep:
         if self.bandwidth is not None and self.bandwidth <= 0:
             raise InputError(f"the IF bandwidth must be above 0 Hz, not {self.bandwidth:g}")
         if self.spacing not in ("linear", "log", "segmented"):
-            raise InputError(f"spacing is 'linear' or 'log', not {self.spacing!r}")
+            raise InputError(f"spacing must be 'linear' or 'log', not {self.spacing!r}")
         if segments or self.spacing == "segmented":
             self._check_segments()
 
@@ -81,7 +89,13 @@ class Sweep:
         power: float | None = None,
         averages: int = 1,
     ) -> Self:
-        """Rising linear pieces, each ``(start, stop, points)``, measured as one sweep."""
+        """Make one sweep from several linear segments, each given as `(start, stop, points)`.
+
+        The other arguments are the same as for `Sweep`.
+
+        Raises:
+            InputError: there is no segment, or a segment does not start above the previous one.
+        """
         pieces = tuple(_checked_segment(*segment) for segment in segments)
         if not pieces:
             raise InputError("a segmented sweep needs at least one (start, stop, points)")
@@ -98,7 +112,13 @@ class Sweep:
 
     @classmethod
     def from_frequencies(cls, f: RealArray) -> Self:
-        """The simplest sweep that measures these frequencies, leaving out 0 Hz."""
+        """Make the simplest sweep (linear, log or segmented) that measures the frequencies `f`.
+
+        Repeated frequencies and 0 Hz are left out.
+
+        Raises:
+            InputError: there is no frequency above 0 Hz.
+        """
         f = np.unique(np.asarray(f, dtype=float))
         f = f[f > 0]
         if not f.size:
@@ -111,12 +131,15 @@ class Sweep:
 
     @property
     def zero_span(self) -> bool:
-        """Whether it reads one frequency several times, to show it against time."""
+        """Whether the sweep reads one frequency several times, to show it against time."""
         return self.start == self.stop and self.points > 1
 
     @property
     def frequencies(self) -> RealArray:
-        """The frequencies asked for. An instrument reports those that it really measured."""
+        """The requested frequencies in hertz.
+
+        An instrument reports the ones that it really used.
+        """
         if self.spacing == "log":
             return np.geomspace(self.start, self.stop, self.points)
         pieces = self.segments or ((self.start, self.stop, self.points),)
@@ -134,7 +157,7 @@ class Sweep:
         for before, after in itertools.pairwise(self.segments):
             if after[0] <= before[1]:
                 raise InputError(
-                    f"segments must rise without touching, but one ends at "
+                    "segments must be in increasing order and must not touch, but one ends at "
                     f"{format_frequency(before[1])} and the next starts at "
                     f"{format_frequency(after[0])}"
                 )
@@ -151,7 +174,7 @@ def _checked_segment(start: float, stop: float, points: int) -> Segment:
     start, stop, points = _checked_span(start, stop, points)
     if start == stop and points > 1:
         raise InputError(
-            f"a segment with no span, at {format_frequency(start)}, has 1 point, not {points}"
+            f"a segment with no span, at {format_frequency(start)}, must have 1 point, not {points}"
         )
     return start, stop, points
 
@@ -180,7 +203,7 @@ def _count(what: str, value: object) -> int:
 
 
 def _linear_runs(f: RealArray) -> list[Segment]:
-    """Rising frequencies, cut wherever the step changes."""
+    """Split increasing frequencies into segments wherever the step changes."""
     bends = np.flatnonzero(np.abs(np.diff(f, 2)) > 4 * fine_tolerance(f)[1:-1]) + 1
     runs: list[Segment] = []
     first = 0

@@ -67,7 +67,7 @@ def sweeps_in(folder: Path) -> tuple[list[Path], list[Path]]:
         if is_sweep_name(each) or _LEFT_BY_AN_EDITOR.fullmatch(each.name):
             continue
         found = format_of(each) or format_in_name(each)
-        if found and found.holds == "sweep" and not found.way_out:
+        if found and found.holds == "sweep" and not found.remedy:
             (left_out if each.stem.casefold() in stems else sweeps).append(each)
             stems.add(each.stem.casefold())
     return sorted(sweeps), left_out

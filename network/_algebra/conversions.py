@@ -20,7 +20,7 @@ from .matrices import (
 MatrixKind = Literal["Z", "Y", "H", "G", "ABCD", "T-b1a1", "T-a1b1"]
 
 _CHAIN_KINDS = ("ABCD", "T-b1a1", "T-a1b1")
-# Per port: +1 where the matrix yields the voltage from the current, −1 for the other way round.
+# Per port: +1 if the matrix gives the voltage from the current, and −1 for the reverse.
 _VOLTAGE_SIGNS = {"Z": (1,), "Y": (-1,), "H": (1, -1), "G": (-1, 1)}
 _WITHOUT_MATRIX = {
     "Z": "an open, a thru or a series element",
@@ -31,11 +31,25 @@ _WITHOUT_MATRIX = {
 
 
 def to_matrices(network: Network, kind: MatrixKind) -> ComplexArray:
-    """The network as matrices of another kind, shaped like ``s``, in ohms and siemens.
+    """Convert a network's S-parameters to another kind of matrix.
 
-    ``Z``: V = Z·I. ``Y``: I = Y·V. The rest are for two-ports. ``H``: (V1, I2) = H·(I1, V2).
-    ``G``: (I1, V2) = G·(V1, I2). ``ABCD``: (V1, I1) = ABCD·(V2, −I2).
-    ``T-b1a1``: (b1, a1) = T·(a2, b2). ``T-a1b1``: (a1, b1) = T·(b2, a2).
+    | `kind` | Definition | Ports |
+    | --- | --- | --- |
+    | `"Z"` | V = Z·I | any number |
+    | `"Y"` | I = Y·V | any number |
+    | `"H"` | (V1, I2) = H·(I1, V2) | 2 |
+    | `"G"` | (I1, V2) = G·(V1, I2) | 2 |
+    | `"ABCD"` | (V1, I1) = ABCD·(V2, −I2) | 2 |
+    | `"T-b1a1"` | (b1, a1) = T·(a2, b2) | 2 |
+    | `"T-a1b1"` | (a1, b1) = T·(b2, a2) | 2 |
+
+    Returns:
+        A complex array shaped like `network.s`. Impedances are in ohms and admittances in siemens;
+        they are not normalised.
+
+    Raises:
+        InputError: an S-parameter was not measured, the kind does not suit the network, or the
+            matrix does not exist at some frequency.
     """
     require_complete(network, f"conversion to {kind}", mixed_mode=kind in ("Z", "Y"))
     return from_s(kind, network.s, network.z0, network.f)
@@ -44,7 +58,17 @@ def to_matrices(network: Network, kind: MatrixKind) -> ComplexArray:
 def from_matrices(
     f: ArrayLike, matrices: ArrayLike, kind: MatrixKind, z0: ArrayLike = 50
 ) -> Network:
-    """The network that has these matrices; see ``to_matrices`` for the kinds."""
+    """Make a network from Z, Y, H, G, ABCD or T matrices.
+
+    Args:
+        f: the frequencies in hertz.
+        matrices: shaped `(points, ports, ports)`, in ohms and siemens.
+        kind: the kind of matrix, as defined for `to_matrices`.
+        z0: the reference impedance of the result in ohms: one value, or one for each port.
+
+    Raises:
+        InputError: an argument is not valid, or the S-parameters would be infinite.
+    """
     try:
         given = Network(f, matrices, z0)
     except InputError as error:
@@ -53,7 +77,7 @@ def from_matrices(
 
 
 def from_s(kind: str, s: ComplexArray, z0: ArrayLike, f: RealArray) -> ComplexArray:
-    """``to_matrices`` on arrays. Normalised to z0, M = (I + D·S)·(I − D·S)⁻¹, D being ±1."""
+    """`to_matrices` on arrays. Normalised to z0, M = (I + D·S)·(I − D·S)⁻¹, D being ±1."""
     impedances = _checked(kind, s, z0)
     if kind in _CHAIN_KINDS:
         return _chain_from_s(kind, s, impedances, f)
@@ -66,7 +90,7 @@ def from_s(kind: str, s: ComplexArray, z0: ArrayLike, f: RealArray) -> ComplexAr
 
 
 def to_s(kind: str, matrices: ComplexArray, z0: ArrayLike, f: RealArray) -> ComplexArray:
-    """``from_matrices`` on arrays. Normalised to z0, S = D·(I − 2·(M + I)⁻¹), D being ±1."""
+    """`from_matrices` on arrays. Normalised to z0, S = D·(I − 2·(M + I)⁻¹), D being ±1."""
     matrices = np.asarray(matrices, dtype=complex)
     impedances = _checked(kind, matrices, z0)
     if kind in _CHAIN_KINDS:
@@ -79,7 +103,7 @@ def to_s(kind: str, matrices: ComplexArray, z0: ArrayLike, f: RealArray) -> Comp
 
 def _checked(kind: str, matrices: ComplexArray, z0: ArrayLike) -> RealArray:
     if kind not in get_args(MatrixKind):
-        raise InputError(f"{kind!r} is no kind of matrix; use {', '.join(get_args(MatrixKind))}")
+        raise InputError(f"{kind!r} is not a kind of matrix; use {', '.join(get_args(MatrixKind))}")
     ports = matrices.shape[-1]
     if kind not in ("Z", "Y") and ports != 2:
         raise InputError(f"only a two-port has {kind} parameters, and this is a {ports}-port")
@@ -99,7 +123,7 @@ def _chain_from_s(kind: str, s: ComplexArray, z0: RealArray, f: RealArray) -> Co
         f,
         np.asarray(~np.isfinite(t).all(axis=(1, 2))),
         f"the network has no {kind} matrix",
-        "S21 is 0 there; cascade() joins such networks without one",
+        "S21 is 0 there; use cascade(), which does not need this matrix",
     )
     if kind == "ABCD":
         left, right = _circuit_from_waves(z0)
@@ -124,5 +148,5 @@ def _circuit_from_waves(z0: RealArray) -> list[RealArray]:
 
 
 def _refuse_infinite_s(kind: str, f: RealArray, where: np.ndarray) -> None:
-    why = "the network would oscillate between these reference impedances; choose others"
+    why = "the network would oscillate with these reference impedances; choose other impedances"
     refuse_where(f, where, f"the {kind} matrix gives infinite S-parameters", why)

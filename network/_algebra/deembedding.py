@@ -1,4 +1,4 @@
-"""Taking known networks off the ports of a measured one."""
+"""De-embedding: removing known networks from the ports of a measured network."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -20,15 +20,15 @@ from .._support.arrays import BoolArray, ComplexArray, RealArray, frozen
 from .interconnect import blocks, merged_caveats, require_same_impedance
 from .matrices import inverse, product, refuse_where
 
-# −200 dB each way. Behind that there is only rounding error.
+# A loss of 200 dB each way. Only rounding error passes through more loss than this.
 _GREATEST_GAIN = 1e10
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A known network F in front of some ports, its first half of ports towards the analyzer.
+    """A known network F in front of some ports. The first half of its ports faces the analyzer.
 
-    From the waves outside, those inside are b′ = F12⁻¹·(b − F11·a) and a′ = F21·a + F22·b′.
+    The inner waves follow from the outer waves: b′ = F12⁻¹·(b − F11·a) and a′ = F21·a + F22·b′.
     """
 
     ports: slice
@@ -39,22 +39,32 @@ class Layer:
 
     @classmethod
     def of(cls, s: ComplexArray, first_port: int, f: RealArray, name: str) -> "Layer":
-        """The layer that covers the ports from the index ``first_port`` on."""
+        """The layer that covers the ports starting at the index `first_port`."""
         count = s.shape[-1] // 2
         f11, f12, f21, f22 = (np.ascontiguousarray(block) for block in blocks(s, count))
         (f12_inverse, no_return), (f21_inverse, no_entry) = inverse(f12), inverse(f21)
         gain = np.maximum(np.abs(f12_inverse), np.abs(f21_inverse)).max(axis=(1, 2))
         blocked = no_return | no_entry | (gain > _GREATEST_GAIN)
-        why = "nothing behind it can be seen there; leave those frequencies out"
+        why = "the device behind it cannot be measured there; leave those frequencies out"
         refuse_where(f, blocked, f"{name} does not transmit both ways", why)
         return cls(slice(first_port, first_port + count), f11, f12_inverse, f21, f22)
 
 
 def deembed(network: Network, left: Network | None = None, right: Network | None = None) -> Network:
-    """The inverse of ``cascade``: the X for which ``network`` is ``cascade(left, X, right)``.
+    """Remove known fixtures from a measured network. This is the inverse of `cascade`.
 
-    So port 1 of ``right`` faces the device. A fixture of 2n ports covers n ports of the network.
-    No transfer matrix is used, so the device itself need not transmit.
+    The result is the X for which `network` equals `cascade(left, X, right)`. A fixture with 2n
+    ports covers n ports of the network. No transfer matrix is used, so the device itself does not
+    need to transmit.
+
+    Args:
+        network: the measurement of the device with its fixtures.
+        left: the fixture on the first ports. Its port 1 faces the analyzer.
+        right: the fixture on the last ports. Its port 1 faces the **device**.
+
+    Raises:
+        InputError: the ports, frequencies or reference impedances do not agree, a needed
+            S-parameter was not measured, or a fixture does not transmit in both directions.
     """
     sides = {name: part for name, part in (("left", left), ("right", right)) if part is not None}
     if not sides:
@@ -63,7 +73,9 @@ def deembed(network: Network, left: Network | None = None, right: Network | None
     if any(part.ports % 2 for part in sides.values()):
         raise InputError("a fixture needs as many ports towards the device as away from it")
     if sum(part.ports // 2 for part in sides.values()) > network.ports:
-        raise InputError(f"{label(network)} is a {network.ports}-port, too few for these fixtures")
+        raise InputError(
+            f"{label(network)} is a {network.ports}-port, and has too few ports for these fixtures"
+        )
     layers, z0, details = [], network.z0.copy(), []
     for side, part in sides.items():
         require_complete(part, "de-embedding")
@@ -111,13 +123,13 @@ def inner_waves(s: ComplexArray, layers: Sequence[Layer]) -> tuple[ComplexArray,
 
 
 def refuse_infinite(f: RealArray, where: BoolArray) -> None:
-    """Refuse a result that only a device with endless gain would explain."""
+    """Refuse a result that only a device with infinite gain could give."""
     why = "no passive device gives this measurement; check the fixture and the impedances"
     refuse_where(f, where, "the S-parameters would be infinite", why)
 
 
 def entries_lacking(measured: BoolArray, ports: Iterable[int]) -> str:
-    """The unmeasured entries that a reflection at these port indices mixes into measured ones."""
+    """The unmeasured entries that are needed to remove a reflection at these port indices."""
     needed = measured.copy()
     for port in ports:
         needed[:, port] |= measured.any(axis=1)
@@ -127,7 +139,7 @@ def entries_lacking(measured: BoolArray, ports: Iterable[int]) -> str:
 
 
 def _outer_share(s: ComplexArray, layers: Sequence[Layer]) -> RealArray:
-    """The size of the term F21·a, against which a′ may have cancelled."""
+    """The magnitude of the term F21·a. It shows whether a′ is small because of cancellation."""
     size = np.zeros(s.shape[-3:])
     for layer in layers:
         size[:, layer.ports, layer.ports] = np.abs(layer.f21)

@@ -21,20 +21,38 @@ from .trace_formats import reflection
 
 
 def termination(f: ArrayLike, z: ArrayLike, z0: float = 50) -> Network:
-    """A one-port of impedance ``z``, one value or one per frequency: Γ = (Z − Z0)/(Z + Z0)."""
+    """Make a one-port with the impedance `z`: Γ = (Z − Z0)/(Z + Z0).
+
+    Args:
+        f: the frequencies in hertz.
+        z: the complex impedance in ohms: one value, or one for each frequency.
+        z0: the reference impedance in ohms.
+    """
     f = checked_frequencies(f)
     return Network(f, _reflection(f, z, checked_impedances(z0, 1)[0]), z0)
 
 
 def series_element(f: ArrayLike, z: ArrayLike, z0: float = 50) -> Network:
-    """An impedance between two ports: S11 = Z/(Z + 2·Z0) and S21 = 1 − S11."""
+    """Make a two-port with the impedance `z` in series: S11 = Z/(Z + 2·Z0), S21 = 1 − S11.
+
+    Args:
+        f: the frequencies in hertz.
+        z: the complex impedance in ohms: one value, or one for each frequency.
+        z0: the reference impedance in ohms.
+    """
     f = checked_frequencies(f)
     s11 = (_reflection(f, z, 2 * checked_impedances(z0, 1)[0]) + 1) / 2
     return Network(f, two_by_two(s11, 1 - s11, 1 - s11, s11), z0)
 
 
 def shunt_element(f: ArrayLike, z: ArrayLike, z0: float = 50) -> Network:
-    """An impedance from a thru to ground: S11 = −Z0/(2·Z + Z0) and S21 = 1 + S11."""
+    """Make a two-port with the impedance `z` to ground: S11 = −Z0/(2·Z + Z0), S21 = 1 + S11.
+
+    Args:
+        f: the frequencies in hertz.
+        z: the complex impedance in ohms: one value, or one for each frequency.
+        z0: the reference impedance in ohms.
+    """
     f = checked_frequencies(f)
     s11 = (_reflection(f, z, checked_impedances(z0, 1)[0] / 2) - 1) / 2
     return Network(f, two_by_two(s11, 1 + s11, 1 + s11, s11), z0)
@@ -51,10 +69,20 @@ def line(
     loss_frequency: float = 1e9,
     z0: float = 50,
 ) -> Network:
-    """A transmission line of a one-way ``delay`` in seconds, or of a ``length`` in metres.
+    """Make a two-port transmission line. Give either `delay` or `length`.
 
-    Its own ``impedance`` is ``z0`` unless given. It loses ``loss_db`` in all at ``loss_frequency``,
-    and that grows with √f.
+    Args:
+        f: the frequencies in hertz.
+        delay: the one-way delay in seconds.
+        length: the physical length in metres.
+        velocity_factor: the velocity factor, which is used only with `length`.
+        impedance: the characteristic impedance of the line in ohms; by default `z0`.
+        loss_db: the one-way loss of the whole line at `loss_frequency`. It grows with √f.
+        loss_frequency: in hertz.
+        z0: the reference impedance in ohms.
+
+    Raises:
+        InputError: both or neither of `delay` and `length` are given, or a value is not valid.
     """
     f, z0 = checked_frequencies(f), checked_impedances(z0, 1)[0]
     if length is not None and delay is None:
@@ -72,16 +100,28 @@ def line(
 
 
 def impedance_step(f: ArrayLike, z1: float, z2: float) -> Network:
-    """A joint of no length, with port 1 referred to ``z1`` and port 2 to ``z2``.
+    """Make a connection of zero length between two different reference impedances.
 
-    S11 = −S22 = (Z2 − Z1)/(Z2 + Z1) and S21 = S12 = 2·√(Z1·Z2)/(Z1 + Z2).
+        S11 = −S22 = (Z2 − Z1)/(Z2 + Z1)
+        S21 = S12 = 2·√(Z1·Z2)/(Z1 + Z2)
+
+    Args:
+        f: the frequencies in hertz.
+        z1: the reference impedance of port 1, in ohms.
+        z2: the reference impedance of port 2, in ohms.
     """
     f, z0 = checked_frequencies(f), checked_impedances([z1, z2], 2)
     return Network(f, step_matrices(f, z0[0], z0[1]), z0)
 
 
 def junction(f: ArrayLike, ports: int = 3, z0: float = 50) -> Network:
-    """Ports wired in parallel, a tee if there are three: S = 2/n − I."""
+    """Make an ideal junction of n ports in parallel: S = 2/n − I. Three ports make a tee.
+
+    Args:
+        f: the frequencies in hertz.
+        ports: the number of ports, n.
+        z0: the reference impedance in ohms.
+    """
     ports = whole_number("a junction's number of ports", ports)
     f = checked_frequencies(f)
     s = np.broadcast_to(2 / ports - np.eye(ports), (len(f), ports, ports))
@@ -89,7 +129,7 @@ def junction(f: ArrayLike, ports: int = 3, z0: float = 50) -> Network:
 
 
 def step_matrices(f: RealArray, z1: float, z2: float) -> ComplexArray:
-    """``impedance_step`` as an array."""
+    """`impedance_step` as an array."""
     reflected = np.full(len(f), (z2 - z1) / (z2 + z1), complex)
     passed = 2 * np.sqrt(z1 * z2) / (z1 + z2)
     return two_by_two(reflected, passed, passed, -reflected)

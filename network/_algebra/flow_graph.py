@@ -22,10 +22,17 @@ _MOST_STEPS = 100_000
 
 
 class FlowGraph:
-    """Named nodes, each the sum of the branches that enter it. Immutable.
+    """An immutable signal-flow graph, solved by Mason's rule.
 
-    A branch is ``(from, to, gain)``, and a gain is one number or one per frequency. Parallel
-    branches are added. ``f`` serves only to name frequencies in errors.
+    The signal at each named node is the sum of the branches that enter it.
+
+    Args:
+        branches: each branch is `(from, to, gain)`. A gain is one number, or one number for each
+            frequency. The gains of parallel branches are added.
+        f: the frequencies in hertz. They are used only to name frequencies in error messages.
+
+    Raises:
+        InputError: a gain is not finite, or the gains have different lengths.
     """
 
     def __init__(self, branches: Iterable[Branch], *, f: ArrayLike | None = None) -> None:
@@ -39,7 +46,8 @@ class FlowGraph:
                 self._shape = np.broadcast_shapes(self._shape, gain.shape)
             except (TypeError, ValueError) as error:
                 raise InputError(
-                    f"a branch is (from, to, gain), with gains of one length: {error}"
+                    "a branch must be (from, to, gain), and all gains must have the same length: "
+                    f"{error}"
                 ) from error
             if not np.isfinite(gain).all():
                 raise InputError(f"the gain from {start!r} to {end!r} is not finite")
@@ -49,19 +57,23 @@ class FlowGraph:
 
     @classmethod
     def from_network(cls, network: Network) -> "FlowGraph":
-        """The nodes a1, b1, a2, b2 and so on, with Sij leading from aj to bi."""
+        """Make the graph of a single-ended network in which every S-parameter was measured.
+
+        The nodes are `a1`, `b1`, `a2`, `b2` and so on. The branch from `aj` to `bi` has the gain
+        Sij.
+        """
         require_complete(network, "a signal-flow graph")
         pairs = itertools.product(range(network.ports), repeat=2)
         return cls(((f"a{j + 1}", f"b{i + 1}", network.s[:, i, j]) for j, i in pairs), f=network.f)
 
     @property
     def nodes(self) -> tuple[str, ...]:
-        """The nodes' names, in the order of their first mention."""
+        """The names of the nodes, in the order in which they first appear in the branches."""
         return tuple(self._gains)
 
     @property
     def branches(self) -> tuple[tuple[str, str, ComplexArray], ...]:
-        """Each ``(from, to, gain)``, with parallel branches added."""
+        """Each branch as `(from, to, gain)`. Parallel branches are combined into one."""
         return tuple(
             (start, end, gain)
             for start, leaving in self._gains.items()
@@ -69,17 +81,17 @@ class FlowGraph:
         )
 
     def with_branches(self, branches: Iterable[Branch]) -> "FlowGraph":
-        """This graph and some more branches."""
+        """Return a new graph with these `(from, to, gain)` branches added."""
         return FlowGraph([*self.branches, *branches], f=self._f)
 
     def paths(self, source: str, sink: str) -> tuple[Route, ...]:
-        """The forward paths, each as the nodes that it visits."""
+        """Return the forward paths from `source` to `sink`, each as a tuple of node names."""
         self._require_nodes(source, sink)
         routes = self._routes(source, set(self._gains))
         return tuple(route for route in routes if route[-1] == sink)
 
     def loops(self) -> tuple[Route, ...]:
-        """Each loop once, as the nodes that it visits before it closes."""
+        """Return each loop once, as a tuple of node names. The first node is not repeated."""
         nodes = self.nodes
         return tuple(
             route
@@ -89,13 +101,20 @@ class FlowGraph:
         )
 
     def determinant(self) -> ComplexArray:
-        """Δ = 1 − Σ loops + Σ products of two loops that do not touch − …"""
+        """Return the determinant Δ of the graph, for each frequency.
+
+        Δ = 1 − Σ loop gains + Σ products of two loops that do not touch − …
+        """
         return self._determinants()(frozenset(self._gains))
 
     def transfer(self, source: str, sink: str) -> ComplexArray:
-        """The signal at ``sink`` for a unit signal fed into ``source``: Σ Pk·Δk/Δ.
+        """Return the signal at `sink` for a unit signal at `source`, for each frequency.
 
-        Pk is the gain of a forward path, and Δk is Δ without the loops that touch that path.
+        Mason's rule gives it as Σ Pk·Δk/Δ. Pk is the gain of a forward path, and Δk is Δ without
+        the loops that touch this path.
+
+        Raises:
+            InputError: a node is unknown, Δ is 0, or the graph has too many paths.
         """
         paths, everything = self.paths(source, sink), frozenset(self._gains)
         determinant_of = self._determinants()
@@ -105,10 +124,13 @@ class FlowGraph:
         return sum(terms) / determinant
 
     def without(self, node: str) -> "FlowGraph":
-        """The graph with one node reduced away, and the same transfers between the others.
+        """Return the graph with one node eliminated. The other nodes keep their transfers.
 
-        The node is split for each way through it, its self-loop L becomes a factor 1/(1 − L),
-        branches in series are multiplied and those in parallel added.
+        The node is split for each path through it, and its self-loop L becomes a factor 1/(1 − L).
+        Branches in series are multiplied, and branches in parallel are added.
+
+        Raises:
+            InputError: the node is unknown, or its self-loop has a gain of 1.
         """
         self._require_nodes(node)
         remainder = 1 - self._gains[node].get(node, np.zeros((), complex))
@@ -128,7 +150,7 @@ class FlowGraph:
         return f"<FlowGraph: {len(self.nodes)} nodes, {len(self.branches)} branches>"
 
     def _routes(self, start: str, allowed: set[str]) -> Iterator[Route]:
-        """Every way from ``start`` that visits no node twice."""
+        """Every route from `start` that visits no node twice."""
         pending: list[Route] = [(start,)]
         for _ in range(_MOST_STEPS):
             if not pending:
@@ -147,7 +169,7 @@ class FlowGraph:
 
     def _determinants(self) -> Callable[[frozenset[str]], ComplexArray]:
         """Δ of the loops that lie within any set of nodes."""
-        # Loops through the same nodes touch the same others, so their gains can be added.
+        # Loops through the same nodes touch the same other loops, so their gains can be added.
         by_first_node: dict[str, dict[frozenset[str], ComplexArray]] = {}
         for loop in self.loops():
             gains, visited = by_first_node.setdefault(loop[0], {}), frozenset(loop)

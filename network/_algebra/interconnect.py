@@ -19,14 +19,27 @@ _NEGLIGIBLE_COUPLING = 1e-9
 
 
 def cascade(first: Network, *rest: Network, joined: int | None = None) -> Network:
-    """Join networks left to right: the last ports of each meet the first ports of the next.
+    """Connect networks from left to right: the last ports of each to the first ports of the next.
 
-    Each network has 2n ports, n on the left and then n on the right; the last may have n, as a
-    termination. For other shapes, ``joined`` says how many ports meet. With blocks for numbers, and
-    D = (I − A22·B11)⁻¹, this is the Redheffer star product, which also holds where S21 = 0:
+    Each network has 2n ports: first n on the left, then n on the right. The last network may have
+    only n ports, as a termination.
 
+    The result is the Redheffer star product, which is also valid where S21 = 0. For two networks A
+    and B, with each Sij as a block of the matrix:
+
+        D = (I − A22·B11)⁻¹
         S11 = A11 + A12·B11·D·A21        S12 = A12·(I + B11·D·A22)·B12
         S21 = B21·D·A21                  S22 = B22 + B21·D·A22·B12
+
+    Args:
+        first: the network on the left.
+        *rest: the other networks, in order.
+        joined: the number of ports that are connected between neighbours. It is needed only if the
+            networks have other numbers of ports than described above.
+
+    Raises:
+        InputError: the ports, frequencies or reference impedances do not agree, an S-parameter was
+            not measured, or the result would oscillate.
     """
     parts = (first, *rest)
     _require_joinable(parts, "a cascade")
@@ -44,11 +57,21 @@ def cascade(first: Network, *rest: Network, joined: int | None = None) -> Networ
 
 
 def interconnect(parts: Sequence[Network], joints: Iterable[tuple[Terminal, Terminal]]) -> Network:
-    """Join any ports of any networks. The ports left over are the result's, in order.
+    """Connect any ports of any networks. The free ports become the result's ports, in order.
 
-    A joint is ``((part, port), (part, port))``, where ``part`` is an index into ``parts``, from 0,
-    and ports count from 1. With all parts in one block-diagonal S, split into outer (d) and inner
-    (i) ports, and C holding a 1 where two inner ports meet: S = Sdd + Sdi·(C − Sii)⁻¹·Sid.
+    All parts form one block-diagonal matrix S, which is split into free (d) and connected (i)
+    ports. The matrix C has a 1 where two ports are connected. The result is
+
+        S = Sdd + Sdi·(C − Sii)⁻¹·Sid
+
+    Args:
+        parts: the networks, all with the same frequencies.
+        joints: the connections, each as `((part, port), (part, port))`. `part` is an index into
+            `parts`, counted from 0. Ports are counted from 1.
+
+    Raises:
+        InputError: a joint is not valid, no port is free, the frequencies or reference impedances
+            do not agree, an S-parameter was not measured, or the result would oscillate.
     """
     parts = tuple(parts)
     _require_joinable(parts, "an interconnection")
@@ -74,7 +97,7 @@ def interconnect(parts: Sequence[Network], joints: Iterable[tuple[Terminal, Term
 
 
 def star_product(a: ComplexArray, b: ComplexArray, joined: int, f: RealArray) -> ComplexArray:
-    """The cascade on arrays: the last ``joined`` ports of ``a`` meet the first of ``b``."""
+    """The cascade on arrays: the last `joined` ports of `a` meet the first of `b`."""
     free = a.shape[-1] - joined
     a11, a12, a21, a22 = blocks(a, free)
     b11, b12, b21, b22 = blocks(b, joined)
@@ -88,12 +111,12 @@ def star_product(a: ComplexArray, b: ComplexArray, joined: int, f: RealArray) ->
 
 
 def blocks(s: ComplexArray, first: int) -> tuple[ComplexArray, ...]:
-    """S11, S12, S21 and S22, where "port 1" stands for the ``first`` ports."""
+    """The blocks S11, S12, S21 and S22, where "port 1" means the `first` ports."""
     return s[:, :first, :first], s[:, :first, first:], s[:, first:, :first], s[:, first:, first:]
 
 
 def require_same_impedance(one: Network, index: int, other: Network, other_index: int) -> None:
-    """Refuse to let two ports, given by index, share waves that are defined differently."""
+    """Refuse to connect two ports, given by index, whose reference impedances differ."""
     if not np.isclose(one.z0[index], other.z0[other_index], rtol=1e-9, atol=0):
         raise InputError(
             f"port {index + 1} of {label(one, 'one network')} is referred to "
@@ -113,8 +136,8 @@ def _through_loop(
     """out·(I − loop)⁻¹·into."""
     trips, singular = loop_sum(loop)
     if singular.any():
-        # A lossless resonance that no port excites or sees, such as the node between two series
-        # capacitors at 0 Hz, leaves the result well defined.
+        # The result is still defined if no port excites or observes the lossless resonance. An
+        # example is the node between two series capacitors at 0 Hz.
         identity = np.eye(loop.shape[-1])
         opened = identity - loop[singular]
         u, values, vh = np.linalg.svd(opened)
@@ -175,7 +198,9 @@ def _checked_joints(
         try:
             (part, port), (other_part, other_port) = joint
         except (TypeError, ValueError):
-            raise InputError(f"a joint is ((part, port), (part, port)), not {joint!r}") from None
+            raise InputError(
+                f"a joint must be ((part, port), (part, port)), not {joint!r}"
+            ) from None
         one, other = claim(part, port), claim(other_part, other_port)
         require_same_impedance(parts[part], one[1], parts[other_part], other[1])
         pairs.append((one, other))
@@ -185,7 +210,7 @@ def _checked_joints(
 def _assembled(parts: Sequence[Network], s: ComplexArray, z0: RealArray) -> Network:
     history = tuple(dict.fromkeys(step for part in parts for step in part.history))
     if any(part.history or part.acquisition for part in parts):
-        # Ideal parts make an ideal whole, but a measurement must show that it was altered.
+        # Ideal parts need no history, but a measurement must record that it was changed.
         names = ", ".join(label(part, f"a {part.ports}-port") for part in parts)
         history += (Applied("embedded", f"joined from {names}"),)
     return derived(

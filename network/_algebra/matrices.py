@@ -14,7 +14,7 @@ _MOST_TERMS_UNROLLED = 4
 
 
 def product(a: ComplexArray, b: ComplexArray) -> ComplexArray:
-    """``a @ b``, which numpy computes slowly for stacks of very small matrices."""
+    """`a @ b`, which numpy computes slowly for stacks of very small matrices."""
     terms = a.shape[-1]
     if not 1 <= terms <= _MOST_TERMS_UNROLLED:
         return a @ b
@@ -27,10 +27,10 @@ def product(a: ComplexArray, b: ComplexArray) -> ComplexArray:
 def inverse(
     matrices: ComplexArray, size: RealArray | None = None
 ) -> tuple[ComplexArray, BoolArray]:
-    """The inverses, and where there is none; there the result holds zeros.
+    """The inverses, and a mask of the singular matrices. Their inverses are filled with zeros.
 
-    ``size`` is the magnitude of the terms that each entry was summed from. It tells a value that is
-    small in its own right from the rounding error that a cancellation leaves behind.
+    `size` is the magnitude of the terms that were summed to give each entry. It distinguishes a
+    value that is really small from the rounding error that remains after a cancellation.
     """
     with np.errstate(all="ignore"):
         inverted = unchecked_inverse(matrices)
@@ -42,13 +42,13 @@ def inverse(
 
 
 def loop_sum(loop: ComplexArray) -> tuple[ComplexArray, BoolArray]:
-    """(I − L)⁻¹, the sum over any number of trips round a loop, and where it does not exist."""
+    """(I − L)⁻¹, the sum of all round trips of a loop, and a mask of where it does not exist."""
     identity = np.eye(loop.shape[-1])
     return inverse(identity - loop, identity + np.abs(loop))
 
 
 def refuse_where(f: RealArray, where: BoolArray, what: str, why: str) -> None:
-    """Raise ``<what> at <frequencies>: <why>`` if ``where`` marks any point."""
+    """Raise `<what> at <frequencies>: <why>` if `where` marks any point."""
     if where.any():
         per_point = np.asarray(where.reshape(-1, len(f)).any(axis=0))
         raise InputError(f"{what} {describe_frequencies(f, per_point)}: {why}")
@@ -61,7 +61,7 @@ def two_by_two(m11: ArrayLike, m12: ArrayLike, m21: ArrayLike, m22: ArrayLike) -
 
 
 def unchecked_inverse(m: ComplexArray) -> ComplexArray:
-    """The inverses, with values that are not finite where there is none."""
+    """The inverses. A singular matrix gives values that are not finite."""
     if m.shape[-1] == 1:
         return np.reciprocal(m)
     if m.shape[-1] == 2:
@@ -86,11 +86,13 @@ def transfer_matrices(s: ComplexArray) -> ComplexArray:
 def per_frequency(
     f: RealArray, value: ArrayLike, what: str, *, infinite: bool = False
 ) -> ComplexArray:
-    """One complex number for each frequency, from one number or from that many."""
+    """One complex number for each frequency, from a single number or from one per frequency."""
     try:
         values = np.broadcast_to(np.asarray(value, dtype=complex), f.shape)
     except (TypeError, ValueError):
-        raise InputError(f"{what} must be one number, or {len(f)}, one per frequency") from None
+        raise InputError(
+            f"{what} must be one number, or {len(f)} numbers, one per frequency"
+        ) from None
     usable = np.isfinite(values) | (infinite & np.isinf(values))
     refuse_where(f, ~usable, f"{what} is not a usable number", "check how it was computed")
     return values

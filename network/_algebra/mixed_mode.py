@@ -1,4 +1,4 @@
-"""Single-ended S-parameters as those of differential and common modes, and back.
+"""Conversion between single-ended and mixed-mode (differential and common) S-parameters.
 
 For a pair of ports p and n, a_d = (a_p − a_n)/√2 and a_c = (a_p + a_n)/√2, and likewise for b.
 With these rows in the orthogonal matrix M, S_mixed = M·S·Mᵀ. The differential mode is referred to
@@ -21,9 +21,18 @@ _WEIGHTS = {"d": (0.5**0.5, -(0.5**0.5)), "c": (0.5**0.5, 0.5**0.5), "s": (1.0,)
 
 
 def to_mixed_mode(network: Network, pairs: Iterable[Iterable[int]] = ((1, 3), (2, 4))) -> Network:
-    """The same device with Sdd21 and its kin. Each pair is its positive and its negative port.
+    """Convert a single-ended network to mixed-mode S-parameters, such as Sdd21.
 
-    The result is ordered d1, d2, …, c1, c2, …, and then the ports that are in no pair.
+    The ports of the result are ordered d1, d2, …, c1, c2, …, followed by the ports that are not in
+    a pair. The differential mode is referred to 2·Z0, and the common mode to Z0/2.
+
+    Args:
+        network: a single-ended network in which every S-parameter was measured.
+        pairs: the positive and the negative port of each pair, counted from 1.
+
+    Raises:
+        InputError: the network or the pairs are not valid, or the two ports of a pair have
+            different reference impedances.
     """
     checked = pairs_for(network, pairs)
     return derived(
@@ -36,7 +45,11 @@ def to_mixed_mode(network: Network, pairs: Iterable[Iterable[int]] = ((1, 3), (2
 
 
 def to_single_ended(network: Network) -> Network:
-    """The inverse of ``to_mixed_mode``."""
+    """Convert a mixed-mode network to single-ended ports: the inverse of `to_mixed_mode`.
+
+    Raises:
+        InputError: the network is already single-ended, or an S-parameter was not measured.
+    """
     _require_mixed_mode(network)
     require_complete(network, "conversion to single-ended ports", mixed_mode=True)
     matrix, history = _mode_matrix(network.pairs, network.ports), network.history
@@ -49,13 +62,20 @@ def to_single_ended(network: Network) -> Network:
 
 
 def one_mode(network: Network, mode: str = "differential") -> Network:
-    """Sdd alone, or Scc for the ``mode`` "common", as a network with one port for each pair.
+    """Return one mode of a mixed-mode network, as a network with one port for each pair.
 
-    The other mode and the single ports are taken to be matched. The result can be cascaded,
-    de-embedded and renormalised like any other.
+    The other mode and the single-ended ports are assumed to be matched. The result can be cascaded,
+    de-embedded and renormalised like any other network.
+
+    Args:
+        network: a mixed-mode network.
+        mode: `"differential"` for Sdd, or `"common"` for Scc.
+
+    Raises:
+        InputError: the network is single-ended, or the mode is unknown.
     """
     if mode not in ("differential", "common"):
-        raise InputError(f"the mode is 'differential' or 'common', not {mode!r}")
+        raise InputError(f"the mode must be 'differential' or 'common', not {mode!r}")
     _require_mixed_mode(network)
     count = len(network.pairs)
     rows = slice(0, count) if mode == "differential" else slice(count, 2 * count)
@@ -70,7 +90,7 @@ def one_mode(network: Network, mode: str = "differential") -> Network:
 
 
 def pairs_for(network: Network, pairs: Iterable[Iterable[int]]) -> Pairs:
-    """The pairs, if this network can be converted with them."""
+    """Check that the network can be converted with these pairs, and return the pairs."""
     if network.pairs:
         raise InputError(
             f"{label(network)} is in mixed mode already, with the pairs {pairs_text(network.pairs)}"
@@ -93,7 +113,7 @@ def in_modes(s: ComplexArray, pairs: Pairs) -> ComplexArray:
 
 
 def modal_impedances(z0: RealArray, pairs: Pairs) -> RealArray:
-    """The reference impedance of each row, from that of each port."""
+    """The reference impedance of each mixed-mode row, from the impedances of the ports."""
     for positive, negative in pairs:
         one, other = z0[positive - 1], z0[negative - 1]
         if not np.isclose(one, other, rtol=1e-9, atol=0):
@@ -106,7 +126,7 @@ def modal_impedances(z0: RealArray, pairs: Pairs) -> RealArray:
 
 
 def port_impedances(network: Network) -> RealArray:
-    """The inverse of ``modal_impedances``; of single-ended data, its own ``z0``."""
+    """The inverse of `modal_impedances`. For single-ended data it is simply `z0`."""
     z0 = np.empty(network.ports)
     for row, ohms in zip(modal_ports(network.pairs, network.ports), network.z0, strict=True):
         z0[np.subtract(row.ports, 1)] = ohms / _IMPEDANCE_RATIOS[row.mode]

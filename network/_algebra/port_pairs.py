@@ -1,7 +1,7 @@
 """An N-port from two-port measurements of each pair of its ports.
 
-Let port k end in the load Γk whenever it is idle. In the waves a′ = a − Γ·b, an idle port has
-a′ = 0, so each pair's measurement M is simply a 2×2 part of one matrix R:
+Port k is terminated by the load Γk whenever it is idle. With the waves a′ = a − Γ·b, an idle port
+has a′ = 0, so each pair's measurement M is simply a 2×2 part of one matrix R:
 
     R(pair) = (I − M·Γ)⁻¹·M        and for the whole device        S = (I + R·Γ)⁻¹·R
 
@@ -26,21 +26,23 @@ from .matrices import refuse_where
 
 Pair = tuple[int, int]
 
-# Loads with a return loss of 26 dB cannot move two readings further apart than this.
+# Loads with a return loss of 26 dB cannot make two readings differ by more than this.
 _MOST_SPREAD = 0.1
 _STRAY_SHARE = 0.01
-# That many take 120 pairs.
+# 16 ports need 120 pairs.
 _MOST_PORTS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """An N-port, and how well the pairs that it was made from agree.
+    """The result of `assemble_pairs`: an N-port, and how well its measurements agree.
 
     Attributes:
-        spread: shaped (points, ports). It is the largest difference between two readings of a
-            port's reflection, after the correction for the loads.
-        suspects: the pairs to measure again, if the spread is more than ordinary loads explain.
+        network: the N-port.
+        spread: the largest difference between two readings of each port's reflection, after the
+            correction for the loads. It is shaped `(points, ports)`.
+        suspects: the pairs that should be measured again. It is empty unless the spread is larger
+            than ordinary loads can explain.
     """
 
     network: Network
@@ -61,13 +63,19 @@ def assemble_pairs(
     *,
     ports: int | None = None,
 ) -> Assembly:
-    """Join corrected two-ports, one for each pair of a device's ports, into the whole N-port.
+    """Combine corrected two-port measurements of every pair of ports into one N-port.
 
     Args:
-        pairs: under ``(3, 1)`` is the two-port whose port 1 was the device's port 3.
-        loads: the reflection of the load that each port had while it was idle, or one for all.
-            A load that is not given is taken as perfect.
-        ports: how many the device has; by default the highest number in ``pairs``.
+        pairs: a two-port for each pair of the device's ports. The key `(3, 1)` means that port 1 of
+            the two-port was port 3 of the device, and its port 2 was port 1 of the device.
+        loads: the one-port measurement of the load that terminated each idle port, by port number,
+            or one network for all ports. A load that is not given is assumed to be perfect.
+        ports: the number of ports of the device, from 3 to 16; by default the highest number in
+            `pairs`.
+
+    Raises:
+        InputError: a pair is missing, repeated, raw or incomplete, or the frequencies or reference
+            impedances differ.
     """
     count = _checked_count(pairs, ports)
     if isinstance(loads, Network):
@@ -76,10 +84,12 @@ def assemble_pairs(
     parts = {f"the pair {pair_name(pair)}": each for pair, each in pairs.items()}
     _require_ports(parts, 2)
     if strays := [port for port in loads if port not in range(1, count + 1)]:
-        raise InputError(f"the device has {count} ports, so no load was on port {strays[0]!r}")
+        raise InputError(
+            f"a load is given for port {strays[0]!r}, but the device has {count} ports"
+        )
     named_loads = {f"the load of port {port}": each for port, each in loads.items()}
     _require_ports(named_loads, 1)
-    first = _first_of_alike(parts | named_loads)
+    first = _first_if_compatible(parts | named_loads)
     gamma = load_matrix({port: load.s for port, load in loads.items()}, first.points, count)
     s, readings = joined(first.f, {pair: each.s for pair, each in pairs.items()}, gamma)
     spread, scores = _agreement(s, gamma, readings)
@@ -137,7 +147,9 @@ def pair_name(pair: tuple[int, ...]) -> str:
 
 def checked_port_count(ports: object) -> int:
     if not isinstance(ports, int | np.integer) or not 3 <= ports <= _MOST_PORTS:
-        raise InputError(f"pairs make a device of 3 to {_MOST_PORTS} ports, not of {ports!r}")
+        raise InputError(
+            f"pairs can be assembled into a device of 3 to {_MOST_PORTS} ports, not {ports!r}"
+        )
     return int(ports)
 
 
@@ -160,7 +172,9 @@ def _checked_count(pairs: Mapping[Pair, Network], ports: int | None) -> int:
     for pair in pairs:
         numbers = isinstance(pair, tuple) and all(isinstance(p, int | np.integer) for p in pair)
         if not (numbers and len(set(pair)) == len(pair) == 2 and min(pair) > 0):
-            raise InputError(f"a pair is two different port numbers, such as (1, 3), not {pair!r}")
+            raise InputError(
+                f"a pair must be two different port numbers, such as (1, 3), not {pair!r}"
+            )
         if pair[::-1] in pairs:
             raise InputError(
                 f"{pair_name(pair)} and {pair_name(pair[::-1])} are the same pair; give it once"
@@ -184,7 +198,7 @@ def _require_ports(parts: Mapping[str, Network], ports: int) -> None:
         require_complete(network, what)
 
 
-def _first_of_alike(parts: Mapping[str, Network]) -> Network:
+def _first_if_compatible(parts: Mapping[str, Network]) -> Network:
     first_name, first = next(iter(parts.items()))
     for what, network in parts.items():
         if not same_grid(first.f, network.f):
@@ -194,7 +208,7 @@ def _first_of_alike(parts: Mapping[str, Network]) -> Network:
             )
         if (network.z0 != first.z0[0]).any():
             raise InputError(
-                f"{what} is not referred to {first.z0[0]:g} Ω as port 1 of {first_name} is; "
+                f"{what} is not referred to {first.z0[0]:g} Ω, unlike port 1 of {first_name}; "
                 "renormalise them to one impedance"
             )
     return first
@@ -228,9 +242,9 @@ def _disagreement(
     ports = tuple((np.flatnonzero(too_far.any(axis=0)) + 1).tolist())
     ranges = ranges_of(f, marked)
     text = (
-        f"the pairs disagree on the reflection of {name_ports(ports)} by up to "
-        f"{spread.max():.2g} {describe_ranges(ranges)}; measure {_name_pairs(suspects)} again, "
-        "the right way round and with a good load on every idle port"
+        f"the pairs disagree on the reflection of {name_ports(ports)} by up to {spread.max():.2g} "
+        f"{describe_ranges(ranges)}; measure {_name_pairs(suspects)} again, with its ports in the "
+        "right order and a good load on every idle port"
     )
     return [Caveat(text, "changed-setup", ranges)], suspects
 

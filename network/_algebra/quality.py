@@ -1,4 +1,4 @@
-"""IEEE 370's first check of S-parameters: passivity, reciprocity and causality, in per cent."""
+"""The initial quality check of IEEE 370: passivity, reciprocity and causality, in per cent."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +12,7 @@ from .properties import passivity_error
 
 Grade = Literal["good", "acceptable", "inconclusive", "poor"]
 
-# The standard's constants. A point that exceeds its allowance by 0.1 counts as wholly wrong.
+# The constants of IEEE 370. A point that exceeds its allowance by 0.1 counts as completely wrong.
 _PASSIVITY_ALLOWANCE = 1e-5
 _RECIPROCITY_ALLOWANCE = 1e-6
 _WHOLLY_WRONG = 0.1
@@ -24,7 +24,12 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True)
 class QualityMeasure:
-    """From 0 to 100 ``percent``, where 100 is best, and the standard's word for that."""
+    """One quality measure of IEEE 370.
+
+    Attributes:
+        percent: from 0 to 100, where 100 is best.
+        grade: the rating in IEEE 370: `"good"`, `"acceptable"`, `"inconclusive"` or `"poor"`.
+    """
 
     percent: float
     grade: Grade
@@ -35,7 +40,10 @@ class QualityMeasure:
 
 @dataclass(frozen=True)
 class DataQuality:
-    """A measure is ``None`` where the network lacks the entries or the points for it."""
+    """The result of `data_quality`: the measures of passivity, reciprocity and causality.
+
+    A measure is `None` if the network does not have the S-parameters or the points that it needs.
+    """
 
     passivity: QualityMeasure | None
     reciprocity: QualityMeasure | None
@@ -43,10 +51,10 @@ class DataQuality:
 
 
 def data_quality(network: Network) -> DataQuality:
-    """The frequency-domain measures PQMi, RQMi and CQMi of IEEE 370-2020.
+    """Return the frequency-domain quality measures PQMi, RQMi and CQMi of IEEE 370-2020.
 
-    They are meant for interconnects. An amplifier is rightly neither passive nor reciprocal, and
-    noise on a small entry lowers the causality.
+    These measures are intended for interconnects. A correctly measured amplifier is neither passive
+    nor reciprocal. Noise on a small S-parameter lowers the causality measure.
     """
     passivity = reciprocity = causality = None
     if network.measured.all():
@@ -66,10 +74,10 @@ def _by_excess(excess: RealArray) -> QualityMeasure:
 
 
 def _clockwise_share(entries: ComplexArray) -> RealArray:
-    """Of each column's turns, weighted by the area that two neighbouring steps span."""
+    """The clockwise fraction of each column's rotation, weighted by the area between steps."""
     steps = np.diff(entries, axis=0)
     areas = (steps[:-1] * steps[1:].conj()).imag
-    # An entry that is constant or straight but for rounding does not turn at all.
+    # An entry that is constant or straight, apart from rounding, does not rotate at all.
     lengths = np.abs(steps)
     areas[np.abs(areas) <= _ROUNDING * np.maximum(lengths[:-1], lengths[1:])] = 0
     total = np.abs(areas).sum(axis=0)

@@ -1,1 +1,1 @@
-"""What lies between the calibrated plane and the device."""
+"""Removing what lies between the calibrated plane and the device."""

@@ -9,7 +9,7 @@ from .._time_domain.transform import causal
 from .._time_domain.uniform_grid import Spectrum, low_pass_spectrum
 from .._time_domain.window_functions import window_weights
 
-# In multiples of the time of the cut: where a 2x-thru has echoes, with a margin at both ends.
+# The times at which a 2x-thru has echoes, in multiples of the cut time, with a margin at each end.
 _ECHO_TIMES = np.linspace(-0.1, 2.3, 40)
 _FITTED_TURNS, _ADDED_TURNS = 3.0, 1.5
 _MOST_POINTS_FITTED = 200
@@ -17,13 +17,13 @@ _REGULARISATION = 0.01
 
 
 def impedance_at(f: RealArray, reflection: ComplexArray, time: float, z0: float) -> float:
-    """What a TDR shows at ``time``, averaged over a quarter of that time to either side."""
+    """The TDR impedance at `time`, averaged over a quarter of that time on each side."""
     from scipy.fft import next_fast_len
 
     spectrum = _spectrum(f, reflection)
     points = len(spectrum.values)
     weights = window_weights("normal", 2 * points - 1)[points - 1 :]
-    # The window ends near 0, so zeros can fill the sweep up to a length that transforms quickly.
+    # The window ends near 0, so the sweep can be padded with zeros to a fast FFT length.
     samples = next_fast_len(2 * points, real=True) or 2 * points
     times, impulse = _impulse(spectrum.values * weights, spectrum.step, samples)
     level = (impulse * _falling((np.abs(times) - time) / (time / 4))).sum()
@@ -33,12 +33,13 @@ def impedance_at(f: RealArray, reflection: ComplexArray, time: float, z0: float)
 def early_echoes(
     f: RealArray, reflection: ComplexArray, time: float, *, extrapolate: bool
 ) -> tuple[RealArray, ComplexArray]:
-    """Even frequencies from 0 Hz to beyond ``f``, and the echoes before ``time`` at each."""
+    """Evenly spaced frequencies from 0 Hz to beyond `f`, and the echoes before `time` at each."""
     spectrum = _spectrum(f, reflection)
     values, step = spectrum.values, spectrum.step
     whole = _continued(values, time * step) if extrapolate else values
     times, impulse = _impulse(whole, step, 2 * len(whole) - 1)
-    # The standard's gate closes within one sample, and is shut at ``time``. A soft one rings less.
+    # The gate of IEEE 370 closes within one sample, and is closed at `time`. A soft gate rings
+    # less.
     place = (times - time) / (time / 4) if extrapolate else 2 * (times - time) / times[1] + 1
     kept = np.fft.fft(impulse * _falling(place))[: len(values) + 1]
     return np.linspace(0, step * len(values), len(kept)), kept
@@ -48,7 +49,7 @@ def _spectrum(f: RealArray, reflection: ComplexArray) -> Spectrum:
     step = float(f[-1]) / len(f)
     if not same_grid(f, step * np.arange(1.0, len(f) + 1)):
         return causal(low_pass_spectrum(f, reflection))
-    # Causality settles the one missing value, so the usual sweep needs no spline.
+    # Causality determines the one missing value, so the usual sweep needs no spline.
     return causal(Spectrum(np.append(reflection[0].real, reflection), step, lacks_only_dc=True))
 
 
@@ -62,7 +63,7 @@ def _falling(x: RealArray) -> RealArray:
 
 
 def _continued(values: ComplexArray, turns_per_step: float) -> ComplexArray:
-    """Echoes that fit the top of the band carry it on, and fade out. So the band has no edge."""
+    """Extend the band with echoes fitted to its top, and fade them out to avoid a sharp edge."""
 
     def echoes(steps: np.ndarray) -> ComplexArray:
         return np.exp(-2j * np.pi * turns_per_step * np.outer(steps, _ECHO_TIMES))

@@ -1,4 +1,4 @@
-"""The one chain after correction: port extension, de-embedding, renormalisation, mixed mode."""
+"""The steps after correction: port extension, de-embedding, renormalisation and mixed mode."""
 
 import functools
 import warnings
@@ -48,20 +48,23 @@ _UNCORRECTED = Caveat("the reference planes or impedances of uncorrected data we
 
 @dataclass(frozen=True, kw_only=True)
 class Fixture:
-    """What lies between the calibrated planes and the device, and the impedance to refer it to.
+    """What lies between the calibrated planes and the device, and how to present the device.
+
+    `apply` performs the steps in this order: port extensions, de-embedding, 2x-thru, pads,
+    renormalisation, mixed mode. A fixture with no steps is false.
 
     Attributes:
-        extensions: a ``PortExtension`` by port number; taken off first.
-        deembed: a two-port by port number, each with its port 1 towards the analyzer; taken off
-            next. It is interpolated onto the sweep's frequencies, within its own span.
-        two_x_thru: both halves of a fixture joined; they are taken off next. A one-port loses the
-            left half, or the right half if it was measured at port 2.
-        open_dummy: a wafer's pads without the device; taken off next, with the leads that
-            ``short_dummy`` shows if there is one.
-        z0: the new reference impedance, one value or one per port; applied next.
-        pairs: the ports to show in mixed mode, as for ``to_mixed_mode``; applied last.
-        assume_symmetric: for sweeps with only S11 and S21, take the device to have S22 = S11 and
-            S12 = S21 where the result depends on them. Otherwise such a sweep is refused.
+        extensions: the `PortExtension` to remove from each port, by port number.
+        deembed: the two-port to remove from each port, by port number. Its port 1 faces the
+            analyzer. It is interpolated to the frequencies of the sweep, but not extrapolated.
+        two_x_thru: a measurement of both halves of a fixture, connected together. From a one-port,
+            the left half is removed, or the right half if it was measured at port 2.
+        open_dummy: a measurement of the pads on a wafer without the device, to remove the pads.
+        short_dummy: the same layout shorted, to remove the leads too. It needs `open_dummy`.
+        z0: the new reference impedance in ohms: one value, or one for each port.
+        pairs: the ports to convert to mixed mode, as for `to_mixed_mode`.
+        assume_symmetric: for a sweep with only S11 and S21, assume S22 = S11 and S12 = S21 if the
+            result depends on them. Without this option, such a sweep is refused.
     """
 
     extensions: Mapping[int, PortExtension] = field(default_factory=dict)
@@ -95,7 +98,15 @@ class Fixture:
             vars(self).update(z0=z0[0] if len(z0) == 1 else tuple(z0))
 
     def apply(self, network: Network) -> Network:
-        """The device alone, with each step in its ``history`` and each doubt in its ``caveats``."""
+        """Return the network of the device alone.
+
+        Each step is recorded in `history` of the result, and each possible problem in `caveats`. A
+        new problem also gives a `VnaBenchWarning`.
+
+        Raises:
+            InputError: the ports, frequencies or reference impedances do not fit the fixture, or a
+                needed S-parameter was not measured.
+        """
         chain = chain_for(self, network)
         if not chain.history:
             return network
@@ -133,7 +144,7 @@ class Fixture:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A fixture worked out for one grid, as a function from S arrays to S arrays."""
+    """A fixture prepared for one frequency grid, as a function from S arrays to S arrays."""
 
     f: RealArray
     ports: tuple[int, ...]
@@ -149,7 +160,7 @@ class Chain:
     doubts: tuple[Caveat, ...]
 
     def __call__(self, s: ComplexArray) -> ComplexArray:
-        """``s`` is shaped (..., points, ports, ports). Unmeasured entries come back as 0."""
+        """`s` is shaped (..., points, ports, ports). Unmeasured entries come back as 0."""
         s = s * self.factors
         if self.layers:
             solve = _peeled_symmetric if self.symmetric else peeled
@@ -159,7 +170,7 @@ class Chain:
         return s
 
     def fits(self, network: Network) -> bool:
-        """Whether this is the chain for that network too."""
+        """Whether this chain can also be used for `network`."""
         return (
             (self.f is network.f or np.array_equal(self.f, network.f))
             and self.ports == ports_of(network)
@@ -169,12 +180,12 @@ class Chain:
 
 
 def removes_something(fixture: Fixture) -> bool:
-    """Whether it moves a reference plane, and does not only describe the device in another way."""
+    """Whether the fixture moves a reference plane. Renormalising and mixed mode do not."""
     return bool(fixture.extensions or fixture.deembed or fixture.two_x_thru or fixture.open_dummy)
 
 
 def chain_for(fixture: Fixture, network: Network) -> Chain:
-    """The fixture as an array function for sweeps like this one; worked out once per grid."""
+    """The fixture as an array function for sweeps like this one, computed once per grid."""
     if fixture.pairs:
         pairs_for(network, fixture.pairs)
     if fixture:
@@ -189,17 +200,34 @@ def chain_for(fixture: Fixture, network: Network) -> Chain:
 
 
 def renormalise(network: Network, z0: ArrayLike) -> Network:
-    """The same device referred to other real impedances, one value or one per port.
+    """Return the same device, referred to other reference impedances.
 
-    Each port gets an impedance step of no length. No Z matrix is used, so a thru is no exception.
+    An impedance step of zero length is added at each port. No Z matrix is used, so this also works
+    for a thru.
+
+    Args:
+        network: a single-ended network.
+        z0: the new real impedance in ohms: one value, or one for each port.
+
+    Raises:
+        InputError: `z0` is not valid, the data is mixed-mode, or a needed S-parameter was not
+            measured.
     """
     return Fixture(z0=tuple(checked_impedances(z0, network.ports))).apply(network)
 
 
 def shift_planes(network: Network, delays: Mapping[int, float]) -> Network:
-    """Move reference planes outwards, by a one-way delay in seconds for each port named.
+    """Move reference planes away from the device, as if a matched line were added to each port.
 
-    S′ij = Sij·exp(−jω·(τi + τj)). A negative delay moves a plane inwards, as a port extension does.
+        S′ij = Sij·exp(−jω·(τi + τj))
+
+    Args:
+        network: a single-ended network.
+        delays: the one-way delay τ in seconds, by port number. A negative delay moves the plane
+            towards the device, as a port extension does.
+
+    Raises:
+        InputError: a port does not exist, a delay is not valid, or the data is mixed-mode.
     """
     if not isinstance(delays, Mapping):
         raise InputError(f"give the delays by port, such as {{1: 120e-12}}, not {delays!r}")
@@ -260,7 +288,7 @@ def _extension_factors(fixture: Fixture, network: Network) -> tuple[ComplexArray
             passed[:, port_index(network, port)] = extension.transmission(network.f)
         factors = np.reciprocal(passed[:, :, None] * passed[:, None, :]) * network.measured
     if not np.isfinite(factors).all():
-        raise InputError("a port extension's loss is too large to undo; check loss_frequency")
+        raise InputError("a port extension's loss is too large to remove; check loss_frequency")
     steps = [f"port {port}: {extension}" for port, extension in fixture.extensions.items()]
     return factors, [Applied("port extension", step) for step in steps]
 

@@ -26,14 +26,24 @@ from .._support.arrays import ComplexArray, RealArray
 
 # Zs·Yp is the square of the electrical length in radians, so this is a twelfth of a wavelength.
 _LONGEST_LUMPED = 0.27
-_PLAINLY_THE_OTHER = 0.5
+_SWAPPED_REFLECTION = 0.5
 
 
 def open_short(network: Network, open: Network, short: Network | None = None) -> Network:
-    """The device without its pads and leads. Without ``short``, only the pads are removed.
+    """Remove the pads and leads from an on-wafer measurement by open-short de-embedding.
 
-    The dummies are the device's layout with the device left out, and with its terminals joined
-    to ground. All three must have the same ports and frequencies.
+    All the networks must have the same ports, frequencies and reference impedances. Where the pads
+    and leads are longer than λ/12, the result has a caveat and a `VnaBenchWarning` is given.
+
+    Args:
+        network: the measurement of the device with its pads.
+        open: the open dummy: the same layout without the device.
+        short: the short dummy: the same layout with the device's terminals connected to ground.
+            Without it, only the pads are removed.
+
+    Raises:
+        InputError: the networks do not agree, an S-parameter was not measured, or the dummies seem
+            to be swapped.
     """
     pads = Pads.of(network, open, short)
     for doubt in pads.doubts:
@@ -59,12 +69,14 @@ class Pads:
 
     @classmethod
     def of(cls, network: Network, open: Network, short: Network | None) -> "Pads":
-        """The pads of sweeps like ``network``."""
+        """The pads, prepared for sweeps like `network`."""
         require_complete(network, "removing the pads")
         _check_dummies(network, open, short)
         f, identity = network.f, np.eye(network.ports)
         inverted, singular = inverse(identity + open.s, identity + np.abs(open.s))
-        refuse_where(f, singular, "the open dummy is a short circuit", "check which file it is")
+        refuse_where(
+            f, singular, "the open dummy is a short circuit", "check that you gave the right file"
+        )
         admittance = product(identity - open.s, inverted)
         impedance, names = np.zeros_like(admittance), f"open {label(open, 'dummy')}"
         if short is not None:
@@ -86,7 +98,7 @@ class Pads:
         return cls(f, admittance, impedance, Applied("de-embedded", f"pads: {names}"), doubts)
 
     def __call__(self, s: ComplexArray) -> ComplexArray:
-        """``s`` is shaped (..., points, ports, ports)."""
+        """`s` is shaped (..., points, ports, ports)."""
         identity = np.eye(s.shape[-1])
         voltage = identity + s
         current = identity - s - product(self.admittance, voltage)
@@ -110,7 +122,7 @@ def _check_dummies(network: Network, open: Network, short: Network | None) -> No
         for index in range(network.ports):
             require_same_impedance(network, index, dummy, index)
         lowest = sign * dummy.s[dummy.f.argmin()].diagonal().real
-        if lowest.min() < -_PLAINLY_THE_OTHER:
+        if lowest.min() < -_SWAPPED_REFLECTION:
             raise InputError(
                 f"the {role} dummy looks like {'a short' if sign > 0 else 'an open'} at port "
                 f"{lowest.argmin() + 1}; check which file is which"

@@ -1,4 +1,4 @@
-"""The measured parts of a fixture, brought onto one sweep's frequencies and ports."""
+"""The measured parts of a fixture, adapted to the frequencies and ports of one sweep."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ _MOVING_THE_PLANE = {"port extension", "de-embedded"}
 
 
 class FittedParts:
-    """Collects the parts from the analyzer inwards, and adds each to ``history``.
+    """Collects the parts from the analyzer inwards, and adds each to `history`.
 
     Attributes:
         fronts: by port index, all the two-ports on that port as one.
@@ -34,7 +34,7 @@ class FittedParts:
         self._network, self._history = network, history
 
     def add_front(self, port: int, given: Network, *, named_in_caveats: bool = True) -> None:
-        """Both halves of a 2x-thru have the same caveats, which are to be said once."""
+        """Add a two-port. Both halves of a 2x-thru share their caveats, so these name no half."""
         index, f = port_index(self._network, port), self._network.f
         part = self._resampled(given, f"fixture on port {port}", named_in_caveats)
         require_same_impedance(self._inside(), index, part, 0)
@@ -64,7 +64,7 @@ class FittedParts:
         return pads
 
     def _expect_same_plane(self, part: Network, role: str) -> None:
-        """A part that still holds what the trace has lost would take that off a second time."""
+        """Warn if the part still includes something that was already removed from the trace."""
         own, its = (
             {step.operation for step in history} & _MOVING_THE_PLANE
             for history in ((*self._network.history, *self._history), part.history)
@@ -83,7 +83,7 @@ class FittedParts:
         f = self._network.f
         part = resampled_quietly(given.replace(name=given.name or role, history=()), f)
         self._history += [replace(s, detail=f"{label(part)} {s.detail}") for s in part.history]
-        # What is doubtful about the part only outside this sweep does not concern the result.
+        # A problem of the part outside this sweep's frequencies does not affect the result.
         own = [
             caveat
             for caveat in part.caveats[: len(given.caveats)]
@@ -113,7 +113,7 @@ def _halves_for(two_x_thru: Network, network: Network) -> tuple[dict[int, Networ
 
 
 def _without_lossy_top(two_x_thru: Network, needed: float) -> Network:
-    """A 2x-thru may be swept further than it is usable, if the device is not."""
+    """Crop the 2x-thru below its lossy range, if the device's sweep does not need that range."""
     if two_x_thru.ports != 2 or not (lossy := too_lossy(two_x_thru.s)).any():
         return two_x_thru
     below = two_x_thru.f[two_x_thru.f < two_x_thru.f[lossy].min()]

@@ -1,4 +1,4 @@
-"""A matched line between the calibrated plane and the device, and how to find it."""
+"""Port extension: a matched line between the calibrated plane and the device, and its fit."""
 
 import warnings
 from dataclasses import KW_ONLY, dataclass
@@ -15,7 +15,7 @@ from .._support.arrays import ComplexArray, RealArray
 from .._support.units import format_frequency, format_quantity
 from .._support.validation import real_number
 
-# 200 km of cable: anything longer is picoseconds or nanoseconds given as seconds.
+# 200 km of cable. A longer delay must be picoseconds or nanoseconds given as seconds.
 _LONGEST_DELAY = 1e-3
 _GREATEST_LOSS_DB = 200.0
 _WEAKEST_REFLECTION = 0.2
@@ -25,9 +25,16 @@ _GREATEST_TURN = np.radians(120)
 
 @dataclass(frozen=True)
 class PortExtension:
-    """A matched line to be taken off a port. All values are one way.
+    """A matched line to remove from a port. All values are one-way.
 
-    ``delay`` is in seconds. The loss in dB is dc_loss_db + loss_db·√(f/loss_frequency).
+    The loss in dB is `dc_loss_db + loss_db·√(f/loss_frequency)`. A value that is not valid raises
+    `InputError`.
+
+    Attributes:
+        delay: the delay in seconds.
+        loss_db: the loss that grows with √f, at `loss_frequency`.
+        loss_frequency: in hertz.
+        dc_loss_db: the loss that is the same at all frequencies.
     """
 
     delay: float
@@ -40,14 +47,16 @@ class PortExtension:
         for name, value in vars(self).items():
             object.__setattr__(self, name, real_number(name, value))
         if abs(self.delay) > _LONGEST_DELAY:
-            raise InputError(f"a delay of {self.delay:g} s is absurd; for 120 ps write 120e-12")
+            raise InputError(
+                f"a delay of {self.delay:g} s is far too long; for 120 ps write 120e-12"
+            )
         if max(abs(self.loss_db), abs(self.dc_loss_db)) > _GREATEST_LOSS_DB:
             raise InputError(f"a line's loss must be within {_GREATEST_LOSS_DB:g} dB")
         if self.loss_frequency <= 0:
             raise InputError(f"loss_frequency must be above 0 Hz, not {self.loss_frequency:g}")
 
     def transmission(self, f: ArrayLike) -> ComplexArray:
-        """The line's S21 at these frequencies."""
+        """Return the complex S21 of the line at the frequencies `f`, in hertz."""
         f = np.asarray(f, dtype=float)
         loss_db = self.dc_loss_db + self.loss_db * np.sqrt(f / self.loss_frequency)
         return np.exp(-loss_db * (np.log(10) / 20) - 2j * np.pi * self.delay * f)
@@ -68,23 +77,33 @@ def fit_port_extension(
     standard: Literal["open", "short"] | None = None,
     loss: bool = True,
 ) -> PortExtension:
-    """The extension that turns a corrected sweep of an open or shorted line into +1 or −1.
+    """Find the port extension from a corrected sweep of the line with its end open or shorted.
 
-    Γ = ±T², where T is the extension's transmission; delay and loss are fitted by least squares.
-    The phase, followed down to 0 Hz, tells an open from a short; on a narrow span, name the
-    ``standard``. A sweep that does not fit the model gives a warning.
+    The model is Γ = ±T², where T is the transmission of the extension. Delay and loss are fitted by
+    least squares. A sweep that does not fit the model gives a `VnaBenchWarning`.
+
+    Args:
+        network: the corrected sweep, without the device.
+        port: the port to fit, counted from 1.
+        standard: `"open"` or `"short"`. By default it is found by extrapolating the phase to 0 Hz.
+            That is unreliable for a narrow span, so give it in that case.
+        loss: false to return the delay only.
+
+    Raises:
+        InputError: there are fewer than 3 frequencies, or the reflection is missing or too small
+            for an open or a short.
     """
     if standard not in (None, "open", "short"):
-        raise InputError(f"the standard is 'open' or 'short', not {standard!r}")
+        raise InputError(f"the standard must be 'open' or 'short', not {standard!r}")
     index = port_index(network, port)
     name = parameter_name(index, index)
     f, gamma = distinct_points(network.f, network.parameter(name))
     subject = f"{name} of {label(network)}"
     if len(f) < 3:
-        raise InputError(f"a port extension is fitted to 3 frequencies or more, not {len(f)}")
+        raise InputError(f"fitting a port extension needs 3 frequencies or more, not {len(f)}")
     if np.quantile(np.abs(gamma), 0.9) < _WEAKEST_REFLECTION:
         raise InputError(
-            f"{subject} reflects too little for an open or a short; take the device off first"
+            f"{subject} reflects too little for an open or a short; remove the device first"
         )
     delay, sign = _fitted_delay(f, gamma, standard)
     dc_loss_db, loss_db = _fitted_loss(f, gamma)
@@ -95,11 +114,11 @@ def fit_port_extension(
         doubt = "is uncorrected, so the fit includes the instrument; calibrate first"
     elif misfit.any():
         doubt = (
-            f"is not that of a matched line that is {standard or 'open or shorted'} "
+            f"does not fit a matched line that is {standard or 'open or shorted'} "
             f"{describe_frequencies(f, misfit)}; check the connection, or de-embed a fixture file"
         )
     elif 4 * np.pi * abs(delay) * np.diff(f).min() > _GREATEST_TURN:
-        doubt = "turns so fast that whole turns may be missed; sweep with more points"
+        doubt = "changes phase so fast that whole turns may be missed; sweep with more points"
     if doubt:
         warnings.warn(f"{subject} {doubt}", VnaBenchWarning, stacklevel=2)
     return fitted if loss else PortExtension(delay)

@@ -1,8 +1,9 @@
-"""The two halves of a fixture, from a measurement of both joined: IEEE 370's 2x-thru.
+"""The 2x-thru method of IEEE 370: both halves of a fixture, from one measurement of the pair.
 
-The thru has the delay τ, so an echo from its middle returns at τ. All is referred to the line's
-impedance there, so that the cut reflects nothing. The echoes in S11 before τ are then the left
-half's A11, and those in S22 the right half's B22. Both halves are taken to transmit alike:
+The thru has the delay τ, so an echo from its middle returns at τ. Everything is referred to the
+line's impedance there, so that the cut reflects nothing. The echoes in S11 before τ are then the
+left half's A11, and those in S22 the right half's B22. Both halves are assumed to have the same
+transmission:
 
     B11 = (S11 − A11)/T        A22 = (S22 − B22)/T        A21² = B21² = T·(1 − A22·B11)
 
@@ -29,14 +30,14 @@ from .._support.arrays import BoolArray, ComplexArray, RealArray, frozen
 from .._support.units import format_frequency, format_quantity
 from .early_echoes import early_echoes, impedance_at
 
-# The bounds of IEEE 370's lowest class of fixture, and those of its self-check.
+# The limits of the lowest fixture class of IEEE 370, and the limits of its self-check.
 _GREATEST_LOSS_DB = 15
 _LEAST_RETURN_LOSS_DB = 6
 _RESIDUAL_DB, _RESIDUAL_DEGREES = 0.1, 1.0
 # Below two wavelengths, the echoes of the two connectors overlap in time.
 _FEWEST_WAVELENGTHS = 2
 _FEWEST_POINTS = 20
-# The far connector's echo returns at 2·τ, and needs five points to a turn.
+# The far connector's echo returns at 2·τ, and needs five points per turn of its phase.
 _GREATEST_TURNS_PER_STEP = 0.1
 _EDGE_SHARE, _EDGE_TURNS = 0.1, 0.7
 _ASSUMED_SYMMETRIC = Caveat(
@@ -46,13 +47,16 @@ _ASSUMED_SYMMETRIC = Caveat(
 
 @dataclass(frozen=True, eq=False)
 class TwoXThruCheck:
-    """What a 2x-thru is like, and IEEE 370's self-check of it.
+    """The properties of a 2x-thru, and the result of the self-check of IEEE 370.
+
+    The self-check de-embeds both halves from the 2x-thru itself. Ideally this leaves S21 = 1.
 
     Attributes:
-        delay: through both halves, in seconds.
-        impedance: of the line at the middle, in ohms.
-        residual_db: at each of ``f``, how far S21 is from 1 once both halves are taken off the
-            2x-thru itself. ``residual_degrees`` is the same for its phase.
+        f: the frequencies in hertz.
+        delay: the delay through both halves, in seconds.
+        impedance: the impedance of the line at the middle, in ohms.
+        residual_db: the magnitude of the remaining S21 at each frequency, in dB.
+        residual_degrees: the phase of the remaining S21 at each frequency, in degrees.
     """
 
     f: RealArray
@@ -76,7 +80,7 @@ class TwoXThruCheck:
 
 @dataclass(frozen=True, eq=False)
 class Halves:
-    """The arrays of both halves on the grid of ``check``. ``doubts`` deserve a warning."""
+    """The arrays of both halves on the grid of `check`. `doubts` are caveats to warn about."""
 
     left: ComplexArray
     right: ComplexArray
@@ -86,11 +90,20 @@ class Halves:
 
 
 def split_2x_thru(network: Network, *, extrapolate: bool = False) -> tuple[Network, Network]:
-    """The left and the right half of a 2x-thru, for ``deembed(measured, left, right)``.
+    """Split a 2x-thru into its left and right half, for `deembed(measured, left, right)`.
 
-    The top of the band is spoiled, and a caveat says from where. With ``extrapolate``, the sweep is
-    first continued beyond its end. That usually makes the error smaller, but it is not part of the
-    standard, so the result differs from that of other programs.
+    This is the method of IEEE 370 without impedance correction. It is not accurate at the top of
+    the band, and a caveat gives the frequency where this starts. A failed self-check or a high
+    reflection gives a `VnaBenchWarning`.
+
+    Args:
+        network: the corrected two-port measurement of both halves, connected together.
+        extrapolate: true to extend the sweep beyond its end first. This usually reduces the error.
+            It is not part of IEEE 370, so the result then differs from other programs.
+
+    Raises:
+        InputError: the network is not a corrected thru, is too short or too lossy for its band, has
+            too few points, or starts at too high a frequency.
     """
     halves = halves_of(network, extrapolate=extrapolate)
     for doubt in halves.doubts:
@@ -99,7 +112,11 @@ def split_2x_thru(network: Network, *, extrapolate: bool = False) -> tuple[Netwo
 
 
 def check_2x_thru(network: Network) -> TwoXThruCheck:
-    """The delay and impedance of a 2x-thru, and the residuals of IEEE 370's self-check."""
+    """Return the delay and impedance of a 2x-thru, and the result of IEEE 370's self-check.
+
+    Raises:
+        InputError: the network cannot be split; see `split_2x_thru`.
+    """
     return halves_of(network).check
 
 
@@ -134,7 +151,7 @@ def halves_of(network: Network, *, extrapolate: bool = False) -> Halves:
     through = np.sqrt(np.abs(squared)) * np.exp(0.5j * np.unwrap(np.angle(squared)))
     left = _referred(two_by_two(a11, through, through, a22), f, middle, z0)
     right = _referred(two_by_two(b11, through, through, b22), f, middle, z0)
-    # Both reflections are met exactly, so this is all that the halves leave of the 2x-thru.
+    # The halves reproduce both reflections exactly, so only the transmission has a residual.
     residual = s[:, 1, 0] / star_product(left, right, 1, f)[:, 1, 0]
     check = TwoXThruCheck(
         f, delay, middle, frozen(decibels(residual)), frozen(np.angle(residual, deg=True))
@@ -162,7 +179,7 @@ def _matrices(network: Network) -> tuple[RealArray, ComplexArray, tuple[Caveat, 
         return frozen(f), s + s[:, ::-1, ::-1], (_ASSUMED_SYMMETRIC,)
     require_complete(network, "splitting a 2x-thru")
     if (np.abs(s[:, 0, 1]) < np.abs(s[:, 1, 0]) / 2).any():
-        raise InputError(f"{label(network)} is no thru: its S12 is far smaller than its S21")
+        raise InputError(f"{label(network)} is not a thru: its S12 is far smaller than its S21")
     return frozen(f), s, ()
 
 
@@ -191,8 +208,8 @@ def _checked_delay(name: str, f: RealArray, s: ComplexArray) -> float:
         raise InputError(
             f"{name} is too short for its band: its delay is "
             f"{format_quantity(max(delay, 0), 's', 3)}, and a sweep to {format_frequency(f[-1])} "
-            f"needs {format_quantity(_FEWEST_WAVELENGTHS / f[-1], 's', 3)} to tell its halves "
-            "apart; sweep it to a higher frequency, or make the fixture longer"
+            f"needs {format_quantity(_FEWEST_WAVELENGTHS / f[-1], 's', 3)} to separate its "
+            "halves; sweep it to a higher frequency, or make the fixture longer"
         )
     if f[0] * delay > _GREATEST_TURNS_PER_STEP:
         raise InputError(
@@ -232,8 +249,8 @@ def _doubts(s: ComplexArray, check: TwoXThruCheck) -> tuple[Caveat, ...]:
     doubts = []
     if ranges := ranges_of(check.f, _failing(check)):
         text = (
-            f"the 2x-thru fails its self-check {describe_ranges(ranges)}: taken off itself, it "
-            f"leaves up to {np.abs(check.residual_db).max():.2f} dB and "
+            f"the 2x-thru fails its self-check {describe_ranges(ranges)}: de-embedded from "
+            f"itself, it leaves up to {np.abs(check.residual_db).max():.2f} dB and "
             f"{np.abs(check.residual_degrees).max():.1f}°; check the calibration and the cables"
         )
         doubts.append(Caveat(text, "fixture", ranges))

@@ -13,10 +13,10 @@ _MOST_RANGES_NAMED = 3
 
 
 def grid_tolerance(f: RealArray) -> RealArray:
-    """How far rounding, in a file or on a wire, may move each frequency.
+    """How far rounding, in a file or in a transfer, may move each frequency.
 
-    Some programs keep frequencies in single precision. That is allowed for only as far as it
-    leaves no doubt which point is meant.
+    Some programs store frequencies in single precision. The tolerance allows for this only as long
+    as neighbouring points cannot be confused.
     """
     steps = np.abs(np.diff(f, prepend=np.inf, append=np.inf))
     steps[steps == 0] = np.inf
@@ -25,16 +25,16 @@ def grid_tolerance(f: RealArray) -> RealArray:
 
 
 def fine_tolerance(f: RealArray) -> RealArray:
-    """The same for frequencies that were kept in double precision, or in whole hertz."""
+    """The tolerance for frequencies that were stored in double precision or in whole hertz."""
     steps = np.abs(np.diff(f))
     steps = steps[steps > 0]
-    # Whole hertz are a rounding only where the points are far more than a hertz apart.
+    # Rounding to whole hertz is allowed only if the points are much more than 1 Hz apart.
     absolute = min(_WHOLE_HERTZ_ROUNDING, 0.01 * steps.min()) if steps.size else 0.0
     return np.maximum(_RELATIVE_ROUNDING * f, absolute)
 
 
 def same_grid(a: RealArray, b: RealArray) -> bool:
-    """Whether two grids hold the same frequencies in the same order, rounding aside."""
+    """Whether two grids have the same frequencies in the same order, apart from rounding."""
     if a is b:
         return True
     if a.shape != b.shape:
@@ -43,13 +43,13 @@ def same_grid(a: RealArray, b: RealArray) -> bool:
 
 
 def distinct_points(f: RealArray, values: np.ndarray) -> tuple[RealArray, np.ndarray]:
-    """The different frequencies, rising, and the first of the values at each."""
+    """The distinct frequencies in increasing order, and the first value at each."""
     rising, first = np.unique(f, return_index=True)
     return rising, values[first]
 
 
 def describe_grid(f: RealArray) -> str:
-    """``1 MHz to 900 MHz, 401 points``."""
+    """Text such as `1 MHz to 900 MHz, 401 points`."""
     if len(f) == 1:
         return f"{format_frequency(f[0])}, 1 point"
     if f.min() == f.max():
@@ -58,7 +58,7 @@ def describe_grid(f: RealArray) -> str:
 
 
 def describe_spans(a: RealArray, b: RealArray) -> tuple[str, str]:
-    """``describe_grid`` of both, with more digits if an end differs and would look alike."""
+    """`describe_grid` of both, with more digits if two different ends would look the same."""
     ends = ((a.min(), b.min()), (a.max(), b.max()))
     if not any(x != y and format_frequency(x) == format_frequency(y) for x, y in ends):
         return describe_grid(a), describe_grid(b)
@@ -69,7 +69,7 @@ def describe_spans(a: RealArray, b: RealArray) -> tuple[str, str]:
 
 
 def describe_difference(a: RealArray, b: RealArray) -> str:
-    """Two unequal grids side by side, with the first unequal point where their spans look alike."""
+    """Describe two different grids. If their spans look the same, name the first unequal point."""
     if describe_grid(a) != describe_grid(b):
         return f"{describe_grid(a)} against {describe_grid(b)}"
     first = int(np.argmax(np.abs(a - b) > grid_tolerance(a)))
@@ -80,7 +80,7 @@ def describe_difference(a: RealArray, b: RealArray) -> str:
 
 
 def describe_frequencies(f: RealArray, where: BoolArray) -> str:
-    """The points that ``where`` marks: ``at 1 GHz and 2 GHz to 3 GHz (12 of 101 points)``."""
+    """The points that `where` marks: `at 1 GHz and 2 GHz to 3 GHz (12 of 101 points)`."""
     if len(f) > 1 and where.all():
         return f"at every frequency ({describe_grid(f)})"
     bounds = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2).tolist()

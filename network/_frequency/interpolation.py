@@ -1,4 +1,4 @@
-"""Moving rotating complex data onto another frequency grid, and knowing when that is unsafe."""
+"""Interpolation of complex data whose phase rotates, and a test of where that is unreliable."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -17,20 +17,29 @@ from .._support.validation import checked_frequencies
 from .grid import describe_frequencies, describe_grid, grid_tolerance
 from .ranges import after_interpolation
 
-# Six points to a turn. With fewer, echoes other than the dominant one are sampled too thinly.
+# Six points per turn. With fewer, the echoes other than the dominant one are undersampled.
 _GREATEST_TURN = np.radians(60)
-# A higher degree must cut the estimated error to this fraction. On noise it seems to leave 0.7.
+# A higher degree must reduce the estimated error to this fraction. Pure noise gives about 0.7.
 _WORTHWHILE_GAIN = {3: 0.45, 5: 0.3}
 _NEIGHBOURING_STEPS = 5
 
 
 def resample(network: Network, f: ArrayLike) -> Network:
-    """The network at other frequencies within its span.
+    """Return the network at other frequencies inside its span.
 
-    Points that it already has are taken as they are. For the rest, each entry's dominant delay is
-    taken out, a spline is drawn, and the delay is put back, never across one of the
-    instrument's band switches. The result is then marked as interpolated, with a warning and a
-    caveat where the network has too few points.
+    Existing points are copied unchanged. For the other points, the dominant delay of each
+    S-parameter is removed, a spline is fitted, and the delay is restored. No spline crosses a band
+    switch of the instrument. The history then records the interpolation.
+
+    Where the network has too few points, the result has a caveat and a `VnaBenchWarning` is given.
+
+    Args:
+        network: the network to interpolate.
+        f: the new frequencies in hertz.
+
+    Raises:
+        InputError: a frequency is outside the span, or the network cannot be interpolated, for
+            example because it has repeated frequencies.
     """
     result = resampled_quietly(network, checked_frequencies(f))
     for caveat in result.caveats[len(network.caveats) :]:
@@ -39,7 +48,7 @@ def resample(network: Network, f: ArrayLike) -> Network:
 
 
 def resampled_quietly(network: Network, f: RealArray) -> Network:
-    """``resample`` onto read-only frequencies, with any doubt only as a last caveat."""
+    """`resample` without a warning. A new caveat comes last. `f` must be read-only."""
     known = network.sorted()
     edges = band_edges_of(network.acquisition)
     try:
@@ -65,12 +74,14 @@ def resampled_quietly(network: Network, f: RealArray) -> Network:
 def interpolate_smoothly(
     f: RealArray, values: ArrayLike, onto: RealArray, *, band_edges: Iterable[float] = ()
 ) -> ComplexArray:
-    """``values``, shaped (points, ...) on the rising grid ``f``, at the frequencies ``onto``.
+    """Interpolate `values`, shaped (points, ...) on the increasing grid `f`, to `onto`.
 
-    Per column and band, with τ the dominant delay: spline(v·exp(jωτ))·exp(−jωτ). The spline is
-    cubic, or quintic where the data is clean enough to gain by it, or straight where a curve would
-    only follow noise or ring beside a jump. An edge is the lowest frequency of the band above it;
-    each band's spline is extended as far as its edges.
+    For each column and band, with τ the dominant delay: spline(v·exp(jωτ))·exp(−jωτ). The spline is
+    normally cubic. It is quintic if the data is clean enough to benefit, and linear where a curve
+    would only follow noise or ring next to a jump.
+
+    A band edge is the lowest frequency of the band above it. Each band's spline extends to the
+    edges of that band.
     """
     f, onto = np.asarray(f, dtype=float), np.asarray(onto, dtype=float)
     values = np.asarray(values, dtype=complex)
@@ -96,12 +107,14 @@ def too_coarse(
     band_edges: Iterable[float] = (),
     tolerance: float = 0.005,
 ) -> BoolArray:
-    """The points of ``onto`` at which ``interpolate_smoothly`` should not be trusted.
+    """The points of `onto` at which `interpolate_smoothly` is unreliable.
 
-    They lie in a step of ``f`` over which a column turns by more than 60°, or in which a cubic's
-    estimated error exceeds ``tolerance``. That is absolute, so scale the columns to where 1 is a
-    full reflection; columns smaller than it, such as noise, do not count. Points of ``f`` are never
-    marked. Data that turns a whole number of times in each step looks smooth to any test.
+    A point is marked if, in its step of `f`, a column's phase turns by more than 60° or the
+    estimated error of a cubic exceeds `tolerance`. The tolerance is absolute, so scale the columns
+    so that 1 is a full reflection. Columns below the tolerance, such as noise, are ignored. Points
+    of `f` are never marked.
+
+    No test can detect data whose phase makes a whole number of turns in each step.
     """
     f, onto = np.asarray(f, dtype=float), np.asarray(onto, dtype=float)
     columns = np.asarray(values, dtype=complex).reshape(len(f), -1)
@@ -119,25 +132,25 @@ def too_coarse(
 
 
 def matching_points(f: RealArray, onto: RealArray) -> tuple[np.ndarray, BoolArray]:
-    """For each point of ``onto``: the nearest index in the rising ``f``, and whether it is that."""
+    """For each point of `onto`: the nearest index in the sorted `f`, and whether they coincide."""
     nearest = np.searchsorted((f[1:] + f[:-1]) / 2, onto)
     return nearest, np.abs(f[nearest] - onto) <= grid_tolerance(f)[nearest]
 
 
 def within_span(f: RealArray, onto: RealArray) -> BoolArray:
-    """The points of ``onto`` that the rising ``f`` reaches without extrapolation."""
+    """The points of `onto` that the rising `f` reaches without extrapolation."""
     return matching_points(f, onto)[1] | ((onto > f[0]) & (onto < f[-1]))
 
 
 def dominant_delay(f: RealArray, columns: ComplexArray) -> RealArray:
-    """Each column's delay in seconds: its mean turn per hertz, weighted by power."""
+    """Each column's delay in seconds, from its mean phase slope, weighted by power."""
     steps = np.diff(f)
     turns = columns[1:] * columns[:-1].conj()
     plain = _refined_delay(steps, turns, np.zeros(columns.shape[1]))
     octaves = np.floor(np.log2(steps / steps.min()))
     if not octaves.any():
         return plain
-    # On an uneven grid the small steps tell how many whole turns the large ones hide.
+    # On an uneven grid, the small steps show how many whole turns the large steps hide.
     stepwise = np.zeros_like(plain)
     for octave in np.unique(octaves):
         within = (octaves <= octave) & (octaves >= octave - 2)
@@ -146,7 +159,7 @@ def dominant_delay(f: RealArray, columns: ComplexArray) -> RealArray:
         (np.abs(columns[1:] * _advance(steps, delay) - columns[:-1]) ** 2).sum(axis=0)
         for delay in (plain, stepwise)
     ]
-    # Noise on very small steps can suggest any number of turns, so ask for clear evidence.
+    # Noise on very small steps can suggest any number of turns, so require a clearly better fit.
     return np.where(misfit[1] < misfit[0] / 2, stepwise, plain)
 
 
@@ -161,7 +174,7 @@ def _refined_delay(steps: RealArray, turns: ComplexArray, delay: RealArray) -> R
 
 
 def _spline(x: RealArray, columns: ComplexArray, at: RealArray) -> ComplexArray:
-    """Splines of rising degree. All meet at the known points, so each step can take its own."""
+    """Use the best spline degree in each step. All degrees agree at the known points."""
     from scipy.interpolate import make_interp_spline
     from scipy.ndimage import convolve1d
 
@@ -196,23 +209,23 @@ def _advance(f: RealArray, delay: RealArray) -> ComplexArray:
 def _bands(
     f: RealArray, onto: RealArray, wanted: BoolArray, band_edges: Iterable[float]
 ) -> Iterator[tuple[slice, BoolArray]]:
-    """For each band that holds wanted points: its part of ``f``, and those points."""
+    """For each band that holds wanted points: its part of `f`, and those points."""
     if not wanted.any() and (np.diff(f) >= 0).all():
         return
     stalled = np.diff(f, prepend=-np.inf) <= 0
     if stalled.any():
         raise InputError(
-            f"the known frequencies repeat or fall {describe_frequencies(f, stalled)}; "
-            "they must rise"
+            f"the known frequencies repeat or decrease {describe_frequencies(f, stalled)}; they "
+            "must increase"
         )
     outside = wanted & ~((onto > f[0]) & (onto < f[-1]))
     if outside.any():
         raise InputError(
-            f"the data ({describe_grid(f)}) holds nothing {describe_frequencies(onto, outside)}, "
+            f"the data ({describe_grid(f)}) has no values {describe_frequencies(onto, outside)}, "
             "and is never extrapolated; keep within its span"
         )
     edges = sorted(set(band_edges))
-    # Computing a grid may leave a point a hair below the edge on which it was measured.
+    # Rounding may put a computed point just below the band edge at which it was measured.
     lowered = np.array(edges, dtype=float) * (1 - 1e-13)
     starts = [0, *np.searchsorted(f, lowered), len(f)]
     band_of = np.searchsorted(lowered, onto, side="right")
@@ -236,7 +249,7 @@ def _coarse_steps(f: RealArray, columns: ComplexArray, tolerance: float) -> Bool
 
 
 def _estimated_error(x: RealArray, columns: ComplexArray, degree: int) -> RealArray:
-    """In the middle of each step, the term that one more point would add to the polynomial."""
+    """The error in the middle of each step: the term that one more point would add."""
     order = min(degree + 1, len(x) - 1)
     differences = columns
     for k in range(1, order + 1):

@@ -19,7 +19,7 @@ def ranges_of(f: RealArray, marked: BoolArray) -> Ranges:
 
 
 def within_ranges(ranges: Ranges, f: RealArray) -> BoolArray:
-    """Which of the frequencies lie in one of the ranges, whose ends count."""
+    """Which frequencies lie in one of the ranges, including the ends."""
     if not ranges or not len(f):
         return np.zeros(len(f), bool)
     starts, stops = np.sort(np.array(ranges), axis=0).T
@@ -28,7 +28,7 @@ def within_ranges(ranges: Ranges, f: RealArray) -> BoolArray:
 
 
 def describe_ranges(ranges: Ranges) -> str:
-    """``at 1 GHz``, ``at 1 GHz to 2 GHz`` or ``in places between 1 GHz and 5 GHz``."""
+    """`at 1 GHz`, `at 1 GHz to 2 GHz` or `in places between 1 GHz and 5 GHz`."""
     first, last = format_frequency(ranges[0][0]), format_frequency(ranges[-1][1])
     if len(ranges) > 1:
         return f"in places between {first} and {last}"
@@ -38,13 +38,13 @@ def describe_ranges(ranges: Ranges) -> str:
 def after_interpolation(
     caveats: Iterable[Caveat], known: RealArray, f: RealArray
 ) -> tuple[Caveat, ...]:
-    """Each range with the points of ``f`` that lie between it and the next good ``known`` point."""
+    """Widen each range to the points of `f` that were interpolated from an affected point."""
 
     def widened(caveat: Caveat) -> Caveat:
         grid = np.unique(known)
         share = np.interp(f, grid, within_ranges(caveat.ranges, grid).astype(float))
         marked = within_ranges(caveat.ranges, f)
-        # A point that is a good one but for rounding takes next to nothing from its neighbour.
+        # A point that equals a good point, apart from rounding, is not affected by its neighbour.
         touched = (share > 1e-3) | marked
         if (touched == marked).all():
             return caveat
@@ -54,7 +54,7 @@ def after_interpolation(
 
 
 def after_mixing(caveats: Iterable[Caveat], f: RealArray) -> tuple[Caveat, ...]:
-    """A step that mixes the frequencies, as a gate does, spreads a bad band over all of them."""
+    """Widen the ranges to the whole sweep, after a step that mixes frequencies, such as a gate."""
     return tuple(
         Caveat(caveat, caveat.kind, [(f.min(), f.max())])
         if within_ranges(caveat.ranges, f).any()

@@ -1,1 +1,1 @@
-"""Network files. ``recognition.py`` tells the format, and ``dispatch.py`` calls its reader."""
+"""Network files. `recognition.py` detects the format, and `dispatch.py` calls its reader."""

@@ -19,13 +19,13 @@ _IN_NAME = re.compile(r"(.+)#([^#/\\]+)", re.DOTALL)
 
 
 class BlockNeeded(FileError):
-    """The file holds several sweeps. ``labels`` tells them apart, in the file's order."""
+    """The file holds several sweeps. `labels` describes each one, in the file's order."""
 
     labels: tuple[str, ...] = ()
 
 
 def split_block(path: PathLike) -> tuple[PathLike, str | None]:
-    """``amplifier.mdf#2`` is the second block, unless a file has that very name."""
+    """`amplifier.mdf#2` means the second block, unless a file has exactly that name."""
     match = _IN_NAME.fullmatch(os.fspath(path))
     if match and not os.path.lexists(path) and os.path.lexists(match[1]):
         return match[1], match[2]
@@ -55,7 +55,7 @@ def chosen_block(path: PathLike, blocks: Sequence[Variables], block: Block | Non
 
 
 def block_name(path: PathLike, blocks: Sequence[Variables], index: int) -> str:
-    """What a network from this block is called."""
+    """The name for a network that is read from this block."""
     name = Path(path).name
     return name if len(blocks) == 1 else f"{name} ({_labels(blocks)[index]})"
 
@@ -65,7 +65,7 @@ def block_comments(variables: Variables) -> list[str]:
 
 
 def _labels(blocks: Sequence[Variables]) -> tuple[str, ...]:
-    """Each block by the variables that are not the same in all."""
+    """A label for each block, made of the variables that differ between the blocks."""
     shared = set(blocks[0].items())
     if len(blocks) > 1:
         shared = shared.intersection(*(variables.items() for variables in blocks[1:]))

@@ -1,4 +1,4 @@
-"""Holding a file's numbers against its notes, and making a network of the two."""
+"""Checks a file's numbers against its notes, and makes a network from both."""
 
 from typing import Any
 
@@ -29,7 +29,9 @@ _LOWEST_STOP_FREQUENCY = 1000.0
 def check_whole(
     path: PathLike, notes: Notes, points: int, noise_points: int = 0, *, open_ended: bool
 ) -> None:
-    """Refuse a file of ours that has lost rows, and note if no line end follows its last number."""
+    """Refuse a vnabench file that has lost rows, and record whether its last line end is
+    missing.
+    """
     for noun, stated, found in (
         ("point", notes.points, points),
         ("noise point", notes.noise_points, noise_points),
@@ -48,10 +50,10 @@ def check_whole(
 def noted_network(
     path: PathLike, f: RealArray, s: ComplexArray, notes: Notes, doubts: list[str], **rest: Any
 ) -> Network:
-    """The network that a file's numbers and notes describe. New ``doubts`` are also warned of."""
+    """The network that a file's numbers and notes describe. Each of `doubts` gives a warning."""
     measured = np.ones(s.shape[1:], bool) & rest.pop("measured", True)
     if notes.line is None and rest.get("pairs"):
-        # A balanced device has true zeros, so none of its entries is taken for a filler.
+        # A balanced device has real zeros, so none of its entries is treated as a filler.
         _note_correction(correction_state("\n".join(notes.comments)), (), notes)
     elif notes.line is None:
         measured = _judge_foreign_file(path, f, s, measured, notes, doubts)
@@ -60,8 +62,8 @@ def noted_network(
             measured[row, column] = False
         else:
             doubts.append(
-                f"the file notes {parameter_name(row, column)} as not measured, but another "
-                "program has changed the data since"
+                f"the file's notes say that {parameter_name(row, column)} was not measured, but "
+                "another program has changed the data since"
             )
     try:
         network = Network(
@@ -94,7 +96,7 @@ def noted_network(
 def _judge_foreign_file(
     path: PathLike, f: RealArray, s: ComplexArray, given: BoolArray, notes: Notes, doubts: list[str]
 ) -> BoolArray:
-    """The entries that hold data. ``notes`` and ``doubts`` gain what else the file shows."""
+    """The entries that hold data. Other findings are added to `notes` and `doubts`."""
     comments = "\n".join(notes.comments)
     if (quantity := other_sweep_type(comments)) and f[0] != f[-1]:
         raise FileError(path, not_a_frequency_sweep(quantity))
@@ -104,7 +106,9 @@ def _judge_foreign_file(
     if state is None:
         return measured
     if f[0] == 0 and 0 < f[-1] < _LOWEST_STOP_FREQUENCY:
-        doubts.append(f"the sweep runs from 0 to {f[-1]:g} Hz, so it may be time in seconds")
+        doubts.append(
+            f"the sweep runs from 0 to {f[-1]:g} Hz, so its first column may be time in seconds"
+        )
     _note_correction(state, parameter_names(measured) if state.off else (), notes)
     return measured
 

@@ -20,7 +20,7 @@ ZERO_MAGNITUDE = 1e-20
 
 
 def spelled(word: str, choices: Iterable[str]) -> str | None:
-    """The choice that ``word`` is, in any letter case."""
+    """The choice that equals `word`, ignoring letter case."""
     return next((choice for choice in choices if choice.lower() == word.lower()), None)
 
 
@@ -40,7 +40,7 @@ def decode_points(
     *,
     radians: bool = False,
 ) -> tuple[RealArray, ComplexArray]:
-    """Hertz and complex values from rows of a frequency and pairs, which came from ``lines``."""
+    """Hertz and complex values from rows of a frequency and pairs, which came from `lines`."""
     first, second = table[:, 1::2], table[:, 2::2]
     with np.errstate(all="ignore"):
         f = _hertz(table[:, 0], UNITS[unit])
@@ -59,7 +59,7 @@ def decode_points(
 
 
 def encode_points(f: RealArray, values: ComplexArray, unit: str, form: str) -> RealArray:
-    """Rows of a frequency and pairs, for ``values`` shaped (points, entries)."""
+    """Rows of a frequency and pairs, for `values` shaped (points, entries)."""
     table = np.empty((len(f), 1 + 2 * values.shape[1]))
     table[:, 0] = f / UNITS[unit]
     if form == "RI":
@@ -74,7 +74,7 @@ def encode_points(f: RealArray, values: ComplexArray, unit: str, form: str) -> R
 
 
 def refuse_rows(path: PathLike, lines: IntArray, bad: BoolArray | np.bool_, cause: str) -> None:
-    """Name the first line that ``bad`` marks, if any."""
+    """Raise an error for the first line that `bad` marks, if there is one."""
     if bad.any():
         raise FileError(path, cause, int(lines[bad.argmax()]))
 

@@ -64,7 +64,9 @@ def read_network(
             return read_csv(path, text, stated, z0, block)
         if stated != Stated() or (found is TOUCHSTONE and z0 is not None):
             title = "Touchstone" if found is TOUCHSTONE else found and found.title
-            raise FileError(path, f"is {title}, which describes itself; the options are for CSV")
+            raise FileError(
+                path, f"is {title}, which describes itself; the options are only for CSV"
+            )
         if found is TOUCHSTONE:
             chosen_block(path, [{}], block)
             return read_touchstone(path, _unwrapped(path, text))
@@ -107,7 +109,7 @@ def write_network(
 
 
 def check_ending(path: PathLike, ports: int, *, zero_span: bool = False) -> None:
-    """Refuse a name that cannot hold a network of so many ports; callers may ask before a sweep."""
+    """Refuse a file name that cannot hold this many ports. Callers can check before a sweep."""
     ending, named = Path(path).suffix, ports_in_name(path)
     if ports > MAX_PORTS:
         raise FileError(path, f"cannot hold {ports} ports: the limit is {MAX_PORTS}")
@@ -135,14 +137,14 @@ def _text_and_format(path: PathLike) -> tuple[str, FileFormat | None]:
         raise FileError(path, "is empty")
     found = format_of_text(text)
     require_readable(path, found, "sweep")
-    # Touchstone may have a line of headings too, above an option line that is mistyped.
+    # A Touchstone file with a mistyped option line may also have a line of headings.
     if found is None or (found is SWEEP_TABLE and has_touchstone_ending(path)):
         found = format_in_name(path)
     return text, found
 
 
 def _unwrapped(path: PathLike, text: str) -> str:
-    """An instrument's reply without its ``BEGIN`` and ``END`` lines and its SCPI block prefix."""
+    """An instrument's reply without its `BEGIN` and `END` lines and its SCPI block prefix."""
     match = _REPLY_START.match(text)
     if match is None or not (match[1] or match[2]):
         return text
@@ -160,7 +162,9 @@ def _kind(path: PathLike, kind: str | None) -> str:
     named = Path(path).suffix[1].upper() if ports_in_name(path) else "S"
     kind = chosen("kind", kind or named, KINDS)
     if named not in ("S", kind):
-        raise FileError(path, f"the ending says {named}-parameters, not {kind}; change one")
+        raise FileError(
+            path, f"the ending says {named}-parameters, not {kind}; change the ending or the kind"
+        )
     return kind
 
 

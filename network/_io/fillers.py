@@ -1,7 +1,7 @@
-"""Columns that another program filled in because it had nothing to put there.
+"""Detects fillers: constant values that another program wrote for unmeasured S-parameters.
 
-A computed network may rightly hold constants, so a constant counts as a filler only where no
-device would give it, or where an instrument wrote the file.
+A computed network may really contain constants. So a constant is a filler only if no device could
+give it, or if an instrument wrote the file.
 """
 
 import numpy as np
@@ -13,12 +13,12 @@ from .._support.wording import in_prose
 # From −200 dB, which Keysight writes, to −90 dB. Anything smaller is a way to write zero.
 _LEAST_FLOOR, _GREATEST_FLOOR = 0.99e-10, 3.2e-5
 _PNA_FILLER = 1e-10 * np.exp(0.25j * np.pi)
-# Beside a wave of this size, a passive device cannot also return exactly 1.
+# A passive device that gives one wave of this size cannot also give another wave of exactly 1.
 _NOT_NEGLIGIBLE = 0.1
 
 
 def measured_entries(s: ComplexArray, given: BoolArray, *, by_instrument: bool) -> BoolArray:
-    """Those of the ``given`` entries that hold data."""
+    """The `given` entries that hold data, not fillers."""
     constant = given & (s[0] == s[-1])
     if not constant.any():
         return given
@@ -33,7 +33,7 @@ def measured_entries(s: ComplexArray, given: BoolArray, *, by_instrument: bool) 
     if by_instrument:
         filler |= zero | floor
     elif (zero | floor).any() and not _is_flat(s, rest := given & ~zero & ~floor):
-        # −200 dB is a known filler, so reciprocity does not excuse it.
+        # −200 dB is a known filler, even in a reciprocal network.
         filler |= floor & (size < 2 * _LEAST_FLOOR) if _is_reciprocal(s, rest) else floor
         # Some programs save a single trace, with zeros in the other columns.
         filler |= zero & (rest.sum() == 1 and len(s) > 1)
@@ -50,14 +50,14 @@ def measured_entries(s: ComplexArray, given: BoolArray, *, by_instrument: bool) 
 
 
 def filler_doubts(s: ComplexArray) -> list[str]:
-    """A network needs one measured entry, so a file of nothing but fillers gets a caveat."""
+    """A caveat for a file with only fillers, because a network needs one measured entry."""
     if abs(s[0, 0, 0] - _PNA_FILLER) < 1e-13 and (s == s[0, 0, 0]).all():
         return ["every value is −200 dB at 45°, which an analyzer writes where it measured nothing"]
     return []
 
 
 def lacks_phase(sizes: RealArray, angles: RealArray) -> BoolArray:
-    """For each column: a magnitude cannot change with frequency while the phase stays at 0."""
+    """Which columns lack a phase: the magnitude changes with frequency, but the phase is 0."""
     if angles[-1].all():
         return np.zeros(angles.shape[1:], bool)
     return ~angles.any(axis=0) & (sizes != sizes[0]).any(axis=0)
@@ -75,7 +75,7 @@ def phase_doubts(without_phase: BoolArray) -> list[str]:
 
 
 def _is_reciprocal(s: ComplexArray, rest: BoolArray) -> bool:
-    """Exactly so, as no measurement is."""
+    """Whether the data is exactly reciprocal, which measured data never is."""
     both_ways = np.triu(rest & rest.T, 1)
     if not both_ways.any() or (rest != rest.T).any():
         return False
@@ -84,7 +84,7 @@ def _is_reciprocal(s: ComplexArray, rest: BoolArray) -> bool:
 
 
 def _is_flat(s: ComplexArray, rest: BoolArray) -> bool:
-    """Exactly so, as no measurement is. A single point is taken as flat if it is reciprocal."""
+    """Whether the magnitudes are exactly constant. One point counts if it is reciprocal."""
     if len(s) == 1:
         return _is_reciprocal(s, rest)
     sizes = np.abs(s[:, rest])
@@ -94,7 +94,7 @@ def _is_flat(s: ComplexArray, rest: BoolArray) -> bool:
 def _ones_are_impossible(
     s: ComplexArray, ones: BoolArray, zero: BoolArray, varying: BoolArray
 ) -> bool:
-    """An ideal open or thru is 1 too, but then it has zeros beside it."""
+    """Whether the constant ones must be fillers. An ideal open or thru has zeros next to them."""
     reflections = np.eye(len(ones), dtype=bool)
     in_both_roles = (ones & reflections).any(axis=0) & (ones & ~reflections).any(axis=0)
     if in_both_roles.any():

@@ -12,7 +12,7 @@ _KEYSIGHT_LIST = re.compile(rf"Correction: *((?:{_NAME}\(.*\s*)+)")
 _KEYSIGHT_STATE = re.compile(rf"({_NAME})\(([^()\n]*)")
 # An ENA's "S11:SOLT1(ON)", or Copper Mountain's "S11:dB/Ang(F2)".
 _COLUMN_STATE = re.compile(rf"\b({_NAME}):[\w/]+\((ON|OFF|C[?!]|--|F[1-9]|OP|R[OST]|)\)")
-# Rdy is a FieldFox without a calibration of the user's.
+# A FieldFox writes Rdy when it has no user calibration.
 _OFF = re.compile(r"\s*(?:off\b|none\b|no\b|(?:cal)?rdy\b|--|$)", re.IGNORECASE)
 _WHOLE_FILE_ON = re.compile(
     r"^CORRECTED\.DATA$|\(CALIBRATED_DATA\)|^Live measurements .* calibrated\)$"
@@ -22,7 +22,7 @@ _WHOLE_FILE_ON = re.compile(
 _WHOLE_FILE_OFF = re.compile(
     r"^RAW\.DATA$|\(RAW_DATA\)|^(?i:correction|calibration)[ :,]+OFF$", re.MULTILINE
 )
-# Looking for these first spares most files the slower patterns.
+# A quick search for these lets most files skip the slower patterns.
 _ANY_STATE = ("orrection", "ORRECT", "alibrat", "ALIBRAT", "RAW", "1:", "2:", "3:", "4:")
 
 _ANY_MODE = ("sd", "sc", "balanced", "port[")
@@ -51,13 +51,13 @@ class CorrectionState:
         return in_prose(names[:6]) if names else ""
 
     def covers(self, measured: Sequence[str]) -> bool:
-        """Whether any measured parameter was corrected. The file may number its ports otherwise."""
+        """Whether any measured parameter was corrected. The file's port numbers may differ."""
         only_off = set(self.off) - set(self.on)
         return self.corrected and not (only_off and only_off.issuperset(measured))
 
 
 def correction_state(comments: str) -> CorrectionState | None:
-    """``None`` where the comments do not say."""
+    """The state of the instrument's correction, or `None` if the comments do not give it."""
     if not any(sign in comments for sign in _ANY_STATE):
         return None
     listed = _KEYSIGHT_LIST.search(comments)
@@ -85,13 +85,13 @@ def mixed_mode_doubts(comments: str) -> list[str]:
     if not (are_columns or _BALANCED_PORTS.search(text)):
         return []
     return [
-        "the file holds mixed-mode data of balanced ports, so each port here is a differential or "
-        "a common mode, and S21 need not be Sdd21; export single-ended S-parameters"
+        "the file holds mixed-mode data of balanced ports, so each port here is a differential "
+        "or a common mode, and S21 may not be Sdd21; export single-ended S-parameters"
     ]
 
 
 def other_sweep_type(comments: str) -> str | None:
-    """``time``, ``power`` or ``phase``, where a PNA swept that and not the frequency."""
+    """`time`, `power` or `phase`, if a PNA swept that quantity instead of frequency."""
     match = _OTHER_SWEEP.search(comments)
     return match[1].lower().removeprefix("cw ") if match else None
 

@@ -5,10 +5,10 @@
     ! vnabench applied: corrected "SOL, kit 85033E"
     ! vnabench caveat: {"kind": "gated", "text": "gated S11 is less accurate near either end"}
 
-Text is a JSON string in ASCII, so no encoding or line break can harm it. The count shows a lost
-line, and any fault refuses the file, so that corrected data never passes as raw. The number of
-points, and of noise points, is optional; it shows a file that was cut short. So does the end check,
-a sum over the last point, where the cut is inside the last number.
+Text is stored as an ASCII JSON string, so encodings and line breaks cannot damage it. The line
+count reveals a lost line. Any fault makes the reader refuse the file, so that corrected data is
+never mistaken for raw data. The optional numbers of points and noise points reveal a truncated
+file. The end check, a sum over the last point, reveals a cut inside the last number.
 
 In version 1, a caveat is only its text.
 """
@@ -49,7 +49,7 @@ _HEADING = re.compile(
 # Other readers act on comments that start with Gamma or Port, as HFSS writes them.
 _NEEDS_GUARD = re.compile(r"vnabench|gamma|port\s*imp|\|", re.I)
 _GUARD = "| "
-_START_AFRESH = "delete all its 'vnabench' comment lines to read it without that record"
+_DELETE_NOTES = "delete all its 'vnabench' comment lines to read it without that record"
 
 
 @dataclass
@@ -73,10 +73,10 @@ class Notes:
 def comment_lines(
     network: Network, *, with_reference: bool = False, with_counts: bool = False
 ) -> list[str]:
-    """The notes and the network's comments, each a single line that starts with ``!``.
+    """The notes and the network's comments, each a single line that starts with `!`.
 
-    A table is written ``with_reference``, and so states its points. Touchstone is written
-    ``with_counts``, of its points and its noise points.
+    CSV uses `with_reference`, which also writes the number of points. Touchstone uses
+    `with_counts`, which writes the numbers of points and noise points.
     """
     notes = [f"applied: {_operation(step)} {json.dumps(step.detail)}" for step in network.history]
     if not network.measured.all():
@@ -106,7 +106,7 @@ def comment_lines(
 
 
 def read_notes(path: PathLike, comments: Iterable[tuple[int, str]]) -> Notes:
-    """Sort comments, each given with its line number and without its ``!``."""
+    """Sort comments, each given with its line number and without its `!`."""
     notes = Notes()
     found: list[tuple[int, str, str]] = []
     for line, comment in comments:
@@ -130,7 +130,7 @@ def read_notes(path: PathLike, comments: Iterable[tuple[int, str]]) -> Notes:
 
 
 def notes_among_data(text: str, start: int) -> Iterator[tuple[int, str]]:
-    """Our lines that an editor has moved below ``start``, ready for ``read_notes``."""
+    """Our lines that an editor has moved below `start`, ready for `read_notes`."""
     if (start := text.find("!", start)) < 0:
         return
     for match in itertools.islice(_NOTE_LINE.finditer(text, start), _MOST_MOVED_NOTES):
@@ -138,7 +138,7 @@ def notes_among_data(text: str, start: int) -> Iterator[tuple[int, str]]:
 
 
 def end_check(network: Network) -> float:
-    """A sum that changes with the file's last number, whichever format that is in."""
+    """A checksum that changes with the file's last number, in any number format."""
     last = network.s[-1].sum()
     resistance = network.noise.resistance[-1:].sum() if network.noise else 0
     return float(last.real + 2 * last.imag + resistance)
@@ -162,7 +162,7 @@ def _checked_heading(path: PathLike, found: list[tuple[int, str, str]]) -> re.Ma
         raise FileError(
             path,
             f"was written by a newer vnabench (notes of version {heading[1]}), so what was done to "
-            f"its data is unknown; update vnabench, or {_START_AFRESH}",
+            f"its data is unknown; update vnabench, or {_DELETE_NOTES}",
             line,
         )
     if not heading or not heading[2] or int(heading[2]) != len(found) - 1:
@@ -194,4 +194,4 @@ def _take(notes: Notes, key: str, value: str, version: int) -> None:
 
 def _damaged(path: PathLike, line: int) -> FileError:
     cause = "the record of what was done to the data is damaged; restore the file, or "
-    return FileError(path, cause + _START_AFRESH, line)
+    return FileError(path, cause + _DELETE_NOTES, line)

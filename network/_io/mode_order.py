@@ -17,7 +17,7 @@ _HEADING = re.compile(r"(?ai)\bS[dcs]{2}(?:[1-9][0-9]{0,3}_[1-9][0-9]{0,3}|[1-9]
 
 
 def order_text(network: Network) -> str:
-    """``D1,3 D2,4 C1,3 C2,4``."""
+    """`D1,3 D2,4 C1,3 C2,4`."""
     rows = modal_ports(network.pairs, network.ports)
     return " ".join(row.mode.upper() + ",".join(map(str, row.ports)) for row in rows)
 
@@ -47,14 +47,14 @@ def pairs_and_rows(order: Sequence[Descriptor], ports: int) -> tuple[Pairs, list
 
 
 def headings_by_place(headings: Sequence[str], pairs: Pairs, ports: int) -> list[str]:
-    """Each Sdd21 and its kin replaced by the name of its place in the matrix."""
+    """Replace each mixed-mode name, such as Sdd21, by the name of its position in the matrix."""
     rows = {(row.mode, row.number): i for i, row in enumerate(modal_ports(pairs, ports))}
 
     def by_place(match: re.Match[str]) -> str:
         name = parsed_name(match[0])
         to, source = zip(name.modes, (name.receiver, name.source), strict=True)
         if to not in rows or source not in rows:
-            raise InputError(f"the column {name} does not fit the pairs that the file notes")
+            raise InputError(f"the column {name} does not fit the pairs in the file's notes")
         return parameter_name(rows[to], rows[source])
 
     return [_HEADING.sub(by_place, heading) for heading in headings]

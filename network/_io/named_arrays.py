@@ -1,4 +1,4 @@
-"""Making a network of arrays with names such as ``S[2,1]``, ``Y[1,1]`` and ``PortZ[1]``."""
+"""Making a network of arrays with names such as `S[2,1]`, `Y[1,1]` and `PortZ[1]`."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -28,7 +28,7 @@ _REFERENCE = re.compile(rf"(?:.*\.)?PortZ(?:[\[(]{_INDEX}[\])])?", re.I)
 
 
 def array_key(name: str) -> Key | None:
-    """``None`` for an array that is no part of a network. A simulator's prefix is skipped."""
+    """The key of an array, or `None` if it is not part of a network. A prefix is ignored."""
     if match := _ENTRY.fullmatch(name):
         row, column = (int(digits) - 1 for digits in match.groups()[1:] if digits)
         return match[1].upper(), row, column
@@ -61,7 +61,7 @@ def network_of_arrays(
     comments: list[str],
     doubts: list[str],
 ) -> Network:
-    """``arrays`` holds one kind of matrix. ``z0`` serves where it holds no references."""
+    """`arrays` holds one kind of matrix. `z0` is used for ports without a `PortZ` array."""
     ports = 1 + max(max(key[1:]) for key in arrays)
     check_size(path, len(f), ports)
     matrices, given = np.zeros((len(f), ports, ports), complex), np.zeros((ports, ports), bool)
@@ -76,7 +76,9 @@ def network_of_arrays(
         for port, values in references.items():
             first = round(float(values[0].real), 5)
             if z0 is not None and ohms[port] != first:
-                raise InputError("gives its own reference impedance, which another contradicts")
+                raise InputError(
+                    "gives its own reference impedance, which another value contradicts"
+                )
             ohms[port] = first
         checked_impedances(ohms, ports)
     except InputError as error:
@@ -94,14 +96,14 @@ def network_of_arrays(
 def scattering(
     path: PathLike, kind: str, matrices: ComplexArray, given: BoolArray, z0: ArrayLike, f: RealArray
 ) -> ComplexArray:
-    """S-parameters from matrices of any ``kind``, in ohms and siemens."""
+    """S-parameters from matrices of any `kind`, in ohms and siemens."""
     if kind == "S":
         return matrices
     if not given.all():
         row, column = np.argwhere(~given)[0] + 1
         raise FileError(
             path,
-            f"holds {kind}-parameters, which give S-parameters only if all are there, but "
+            f"holds {kind}-parameters, which can be converted only if the matrix is complete, but "
             f"{kind}({row},{column}) is missing; export the whole matrix, or S-parameters",
         )
     try:

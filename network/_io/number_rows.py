@@ -1,7 +1,7 @@
 """Rows of numbers as text, read and written in bulk.
 
-Turning digits into floats and back is nearly all the cost of a network file, and msgspec's JSON
-codec does both several times as fast as ``float`` and ``repr``, to the same last bit.
+Converting between text and floats takes nearly all the time for a network file. The JSON codec of
+msgspec is several times faster than `float` and `repr`, and gives identical values.
 """
 
 import re
@@ -40,7 +40,7 @@ class Rows:
     lines: IntArray
 
     def split(self, row: int) -> tuple["Rows", "Rows"]:
-        """The rows before ``row``, and the rest."""
+        """The rows before `row`, and the rest."""
         cut = self.counts[:row].sum()
         return (
             Rows(self.values[:cut], self.counts[:row], self.lines[:row]),
@@ -49,7 +49,7 @@ class Rows:
 
 
 def read_rows(path: PathLike, text: str, start: int, end: int, per_point: int) -> Rows:
-    """The numbers of ``text[start:end]``, past comments and empty lines; ``-inf`` counts as one."""
+    """The numbers in `text[start:end]`, skipping comments and empty lines. `-inf` is a number."""
     first_line = line_number(text, start)
     comma = _meaning_of_comma(path, text, start, end)
     # Counting comes first, to refuse too many numbers before they are stored.
@@ -73,7 +73,7 @@ def read_rows(path: PathLike, text: str, start: int, end: int, per_point: int) -
 
 
 def last_column(path: PathLike, text: str, width: int, points: int) -> list[str]:
-    """The last number, as it is written, of each of the points near the end of ``text``."""
+    """The last number, as it is written, of each of the points near the end of `text`."""
     start = text.rfind("\n", 0, max(0, len(text) - _CHUNK)) + 1
     tail = "".join(_uncommented(path, text, start, len(text)))
     comma_separates = "." in tail[tail.rfind("\n") :]
@@ -82,7 +82,7 @@ def last_column(path: PathLike, text: str, width: int, points: int) -> list[str]
 
 
 def format_rows(table: RealArray, separator: bytes, breaks: list[int]) -> Iterator[bytes]:
-    """Finite numbers, in the fewest digits that read back equal; new lines start at ``breaks``."""
+    """Finite numbers, in the fewest digits that read back equal; new lines start at `breaks`."""
     step = max(1, _CHUNK // 20 // table.shape[1])
     spans = list(zip([0, *breaks], [*breaks, None], strict=True))
     for first in range(0, len(table), step):
@@ -119,7 +119,7 @@ def _chunks(path: PathLike, text: str, start: int, end: int, comma: str) -> Iter
 
 
 def _meaning_of_comma(path: PathLike, text: str, start: int, end: int) -> str:
-    """What to put in a comma's place: a point, a space, or a comma, which is then refused."""
+    """The replacement for a comma: a decimal point, a space, or a comma that is refused later."""
     if text.find(",", start, end) < 0:
         return ","
     doubtful, decimal = None, False

@@ -1,4 +1,4 @@
-"""Telling a file's format from its content. The name's ending counts only where that says nothing.
+"""Detects a file's format from its content, or from its ending if the content is not enough.
 
 Calibrations and kits are listed here too, so that every reader can say what it was given instead.
 """
@@ -20,11 +20,11 @@ _SNIFFED = 2**16
 
 @dataclass(frozen=True)
 class FileFormat:
-    """``way_out`` is given for a format that vnabench does not read."""
+    """A file format. `remedy` tells the user what to do if vnabench cannot read this format."""
 
     title: str
     holds: Content
-    way_out: str = ""
+    remedy: str = ""
 
 
 TOUCHSTONE = FileFormat("a Touchstone file", "sweep")
@@ -114,7 +114,7 @@ _NOUNS = {
 
 
 def format_of(path: PathLike) -> FileFormat | None:
-    """What the start of a file shows. Its reader reports a file that is missing or unreadable."""
+    """The format that the start of a file shows. The reader reports an unreadable file later."""
     try:
         start = read_start(path, _SNIFFED)
     except FileError:
@@ -127,7 +127,7 @@ def format_of(path: PathLike) -> FileFormat | None:
 
 
 def format_of_text(text: str) -> FileFormat | None:
-    # Most files are settled here, and so never pay for compiling the other signs.
+    # Most files match here, which avoids compiling the other patterns.
     if _PLAINLY_TOUCHSTONE.match(text, 0, _SNIFFED):
         return TOUCHSTONE
     start = text[:_SNIFFED]
@@ -142,10 +142,10 @@ def format_in_name(path: PathLike) -> FileFormat | None:
 
 
 def require_readable(path: PathLike, found: FileFormat | None, wanted: Content) -> None:
-    """Refuse by name a format that is not read, or that holds something else."""
+    """Refuse a format that cannot be read, or that holds other content. The error names it."""
     if found is None:
         return
-    if found.way_out:
-        raise FileError(path, f"is {found.title}, which vnabench cannot read; {found.way_out}")
+    if found.remedy:
+        raise FileError(path, f"is {found.title}, which vnabench cannot read; {found.remedy}")
     if found.holds != wanted:
         raise FileError(path, f"is {found.title}, not {_NOUNS[wanted]}")

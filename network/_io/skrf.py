@@ -12,14 +12,14 @@ from .metadata_comments import comment_lines, read_notes
 
 
 def from_skrf(network: Any) -> Network:
-    """Our value for a ``skrf.Network``. For real impedances all its wave definitions agree."""
+    """Convert a `skrf.Network`. For real impedances, all its wave definitions are the same."""
     skrf = _scikit_rf()
     if not isinstance(network, skrf.Network):
         raise InputError(f"from_skrf takes a skrf.Network, not a {type(network).__name__}")
     if not len(network.f):
         raise InputError("the scikit-rf network has no frequencies")
     if any(mode != "S" for mode in getattr(network, "port_modes", ())):
-        raise InputError("the scikit-rf network is in mixed mode; hand it over single-ended")
+        raise InputError("the scikit-rf network is in mixed mode; convert it to single-ended first")
     z0 = np.asarray(network.z0, dtype=np.complex128)
     for faulty, fault in ((z0.imag, "is complex"), (z0 - z0[0], "varies with frequency")):
         if (ports := np.flatnonzero((np.abs(faulty) > 1e-12 * np.abs(z0)).any(axis=0))).size:
@@ -43,13 +43,13 @@ def from_skrf(network: Any) -> Network:
 
 
 def to_skrf(network: Network) -> Any:
-    """A ``skrf.Network`` of the same data, with our notes as comments for the way back."""
+    """A `skrf.Network` with the same data. Our notes become comments, which `from_skrf` reads."""
     skrf = _scikit_rf()
     require_single_ended(network, "a scikit-rf network")
     try:
         require_complete(network, "a scikit-rf network")
     except InputError as error:
-        raise InputError(f"{error}; hand over one port with subnetwork(1)") from None
+        raise InputError(f"{error}; to convert only one port, use subnetwork(1)") from None
     if (np.diff(network.f) <= 0).any():
         raise InputError(f"scikit-rf needs rising frequencies; use sorted() on {label(network)}")
     result = skrf.Network(

@@ -1,4 +1,4 @@
-"""A caveat as Touchstone, CSV and calibration files hold it."""
+"""The form in which Touchstone, CSV and calibration files store a caveat."""
 
 from typing import Self, cast
 

@@ -1,4 +1,4 @@
-"""Telling whether a file without a final line end stops inside its last number."""
+"""Detects whether a file without a final line end was cut inside its last number."""
 
 import re
 from collections.abc import Sequence
@@ -22,17 +22,19 @@ class _Digits(NamedTuple):
 
 
 def ends_in_number(text: str) -> bool:
-    """Whether nothing, not even a space or a remark, shows that the last number is whole."""
+    """Whether the text ends in a number, with no space or comment to show that it is complete."""
     return text.endswith(tuple("0123456789.,")) and "!" not in text[text.rfind("\n") + 1 :]
 
 
 def cut_number_doubts(column: Sequence[str]) -> list[str]:
-    """A caveat if the number that ends the file, and ``column``, is unlike those above it."""
+    """A caveat if the last number of `column`, which ends the file, differs in form from the
+    rest.
+    """
     if not column or not _looks_cut(column[-1], column[-COMPARED_ROWS - 1 : -1]):
         return []
     return [
-        f"the file may be cut short: it stops at {quoted(column[-1])}, which is unlike the numbers "
-        "above it; copy it again, or add a line end if that number is whole"
+        f"the file may be cut short: it stops at {quoted(column[-1])}, which is unlike the "
+        "numbers above it; copy it again, or add a line end if that number is complete"
     ]
 
 
@@ -41,7 +43,7 @@ def _looks_cut(word: str, above: Sequence[str]) -> bool:
         return False
     if word.endswith((".", ",")):
         return not any(other.endswith(word[-1]) for other in above)
-    # Many programs write a zero in short, however they write the rest.
+    # Many programs write zero in a short form, whatever format they use for other numbers.
     others = [digits for digits in map(_digits, above) if digits and digits.significant]
     if not others:
         return False
@@ -54,7 +56,7 @@ def _looks_cut(word: str, above: Sequence[str]) -> bool:
 
 
 def _lost_exponent(last: _Digits, others: list[_Digits]) -> bool:
-    """Where only tiny numbers get an exponent, 5.2e-05 becomes a 5.2 among small numbers."""
+    """Detect a lost exponent: a cut 5.2e-05 appears as 5.2 among small numbers."""
     plain = [other for other in others if not other.exponent]
     if len(last.whole) != 1 or last.whole == "0" or any(other.whole.strip("0") for other in plain):
         return False
@@ -64,7 +66,7 @@ def _lost_exponent(last: _Digits, others: list[_Digits]) -> bool:
 def _lost_decimals(last: _Digits, others: list[_Digits]) -> bool:
     widths = {len(other.decimals) for other in others}
     missing = min(widths) - len(last.decimals)
-    # A 0.3 below one 0.25 is how people type.
+    # A 0.3 after a single 0.25 is normal in a typed file.
     if missing < 1 or missing + len(others) < 3:
         return False
     return len(widths) == 1 or last.significant < min(other.significant for other in others)

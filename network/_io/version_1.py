@@ -1,4 +1,4 @@
-"""What version 1 files said only in words: a caveat's kind, and that an instrument was simulated.
+"""Recovers what version 1 files stored only as text: a caveat's kind, and a simulated instrument.
 
 These are the sentences that vnabench wrote into those files. They stay as they are when a message
 is reworded, and no other code may decide anything from a caveat's words.
@@ -78,7 +78,7 @@ _SENTENCES: dict[CaveatKind, tuple[str, ...]] = {
 
 
 def version_1_caveat(text: str) -> Caveat:
-    """The caveat with the kind that its sentence shows, or ``"other"``."""
+    """The caveat with the kind that its sentence shows, or `"other"`."""
     sentence = _PREFIXES.sub("", text, count=1)
     for kind, starts in _SENTENCES.items():
         if re.match("|".join(starts), sentence):

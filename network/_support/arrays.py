@@ -20,10 +20,10 @@ def frozen(array: _Array) -> _Array:
 
 
 def stretches(points: int, width: int = 1) -> list[slice]:
-    """A sweep in equal parts that are short enough for their temporaries to stay in the cache.
+    """Split a sweep into equal parts whose temporary arrays fit in the processor's cache.
 
-    On a whole long sweep each temporary is fresh memory, which costs more than the arithmetic.
-    ``width`` is how many values a temporary holds for each point.
+    For a whole long sweep, allocating each temporary array costs more than the arithmetic. `width`
+    is the number of values per point in a temporary array.
     """
     count = -(-points * width // _POINTS_AT_ONCE)
     return [slice(points * k // count, points * (k + 1) // count) for k in range(count)]

@@ -20,5 +20,5 @@ def csv_line(cells: Iterable[str | float]) -> str:
 
 def _text(cell: str) -> str:
     cell = safe_cell(cell)
-    # Spreadsheets in many countries split at semicolons, which could set a formula free.
+    # Spreadsheets in many countries split at semicolons, which could start a cell with a formula.
     return '"' + cell.replace('"', '""') + '"' if any(c in cell for c in ',;"') else cell

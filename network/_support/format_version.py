@@ -1,4 +1,4 @@
-"""What every stored format has in common: a name and a version, read before all else."""
+"""Every stored format starts with a name and a version, which are read first."""
 
 import msgspec
 
@@ -11,8 +11,8 @@ class Heading(msgspec.Struct):
 
 
 def too_new(what: str, found: int, known: int) -> str:
-    """Why a file of a later version is refused."""
+    """The message for a file whose version is too new."""
     return (
         f"is a version {found} {what}, from a newer vnabench; this one reads up to version "
-        f"{known}, so update it"
+        f"{known}, so update vnabench"
     )

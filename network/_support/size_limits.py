@@ -1,7 +1,7 @@
-"""The limits on files and sweeps: well above real use, and checked before memory is taken."""
+"""The size limits of files and sweeps. They are generous, and checked before memory is used."""
 
 MAX_POINTS = 2_000_000
-# Of one sweep, and of each standard in a calibration, which keeps every repeat.
+# The averages of one sweep, and the repeats of each standard, which a calibration stores in full.
 MAX_AVERAGES = 1_000_000
 MAX_REPEATS = 1_000
 MAX_FILE_BYTES = 128 * 2**20

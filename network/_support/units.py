@@ -17,20 +17,26 @@ _COMMA_MAY_GROUP_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def parse_frequency(text: str) -> float:
-    """Hertz from text such as ``433.92M``, ``2,4 GHz`` or ``1e6``."""
+    """Convert text such as `433.92M`, `2,4 GHz` or `1e6` to a frequency in hertz.
+
+    The unit may be in upper or lower case, so `m` means mega. A decimal comma is accepted.
+
+    Raises:
+        InputError: the text is not a frequency, is negative, or is ambiguous like `1,500`.
+    """
     number, suffix = _split(text, "a frequency", "433.92M or 2.4 GHz")
     exponent = _FREQUENCY_EXPONENTS.get(suffix.lower().removesuffix("hz"))
     if exponent is None:
         raise InputError(f"{text!r} has an unknown unit; use Hz, kHz, MHz or GHz")
     if number < 0:
-        raise InputError(f"{text!r} is negative, and a frequency cannot be")
+        raise InputError(f"{text!r} is negative; a frequency cannot be negative")
     return _scaled(text, number, exponent)
 
 
 def parse_frequency_beside(text: str, shown: float) -> float:
-    """As ``parse_frequency``, but a short bare number has the unit in which ``shown`` is written.
+    """Like `parse_frequency`, but a small number without a unit gets the unit of `shown`.
 
-    So ``470`` beside 400 MHz is 470 MHz, while ``470000000`` and ``4.7e8`` stay hertz.
+    So `470` beside 400 MHz is 470 MHz, while `470000000` and `4.7e8` stay hertz.
     """
     hertz = parse_frequency(text)
     if hertz >= 1e5 or not re.fullmatch(r"[+0-9.,\s]+", text):
@@ -39,7 +45,7 @@ def parse_frequency_beside(text: str, shown: float) -> float:
 
 
 def parse_quantity(text: str, unit: str = "") -> float:
-    """A value in ``unit`` from text with an optional SI prefix, such as ``120 ps`` or ``19,5``."""
+    """A value in `unit` from text with an optional SI prefix, such as `120 ps` or `19,5`."""
     number, suffix = _split(text, "a number", f"1.5 {unit}".strip())
     if unit == "Ω":
         suffix = re.sub("(?i)ohms?$", "Ω", suffix)
@@ -47,13 +53,13 @@ def parse_quantity(text: str, unit: str = "") -> float:
         suffix = unit
     exponent = _EXPONENTS.get(suffix.removesuffix(unit))
     if exponent is None:
-        wanted = f"{unit}, with an SI prefix if you like" if unit else "a plain number"
+        wanted = f"{unit}, with or without an SI prefix" if unit else "a plain number"
         raise InputError(f"{text!r} has an unknown unit; use {wanted}")
     return _scaled(text, number, exponent)
 
 
 def format_quantity(value: float, unit: str, digits: int = 4) -> str:
-    """``value`` with an SI prefix and at most ``digits`` significant digits: ``1.1 nH``."""
+    """`value` with an SI prefix and at most `digits` significant digits: `1.1 nH`."""
     if math.isnan(value):
         return "–"
     if math.isinf(value):
@@ -65,7 +71,10 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
 
 
 def format_frequency(hertz: float, digits: int = 7) -> str:
-    """``433.92 MHz``."""
+    """Format a frequency in hertz as text, such as `433.92 MHz`.
+
+    The text has at most `digits` significant digits.
+    """
     return format_quantity(hertz, "Hz", digits)
 
 

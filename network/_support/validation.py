@@ -1,4 +1,4 @@
-"""Checks on the numbers and arrays that callers hand in."""
+"""Checks of the numbers and arrays that callers pass in."""
 
 import math
 import numbers
@@ -21,7 +21,7 @@ def real_number(what: str, value: object) -> float:
 
 
 def whole_number(what: str, value: object, least: int = 1) -> int:
-    """An integer from ``least`` up."""
+    """An integer from `least` up."""
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number from {least} up, not {value!r}")
     return int(value)
@@ -51,7 +51,9 @@ def checked_times(times: ArrayLike, f: RealArray) -> RealArray:
     """A read-only copy of the times at which one frequency was read."""
     seconds = np.atleast_1d(number_array(times, float, "times"))
     if seconds.shape != f.shape or f.min() != f.max():
-        raise InputError("times go with a zero span: one for each point, all at one frequency")
+        raise InputError(
+            "times are allowed only in zero span: one for each point, all at one frequency"
+        )
     if not (np.isfinite(seconds).all() and seconds[0] >= 0 and (np.diff(seconds) > 0).all()):
         raise InputError("the times of a zero span must be finite, not negative, and rising")
     return frozen(seconds)
@@ -68,7 +70,7 @@ def checked_impedances(z0: ArrayLike, ports: int) -> RealArray:
 
 
 def number_array(values: ArrayLike, kind: type, what: str) -> Any:
-    """A new array of this ``kind``, which is ``float`` or ``complex``."""
+    """A new array of this `kind`, which is `float` or `complex`."""
     try:
         array = np.asarray(values)
         if kind is float and np.iscomplexobj(array):

@@ -1,21 +1,21 @@
-"""Small turns of phrase that messages and files share."""
+"""Small helpers for the wording of messages and files."""
 
 from collections.abc import Iterable, Sequence
 
 
 def in_prose(names: Iterable[str]) -> str:
-    """``short, open and load``."""
+    """`short, open and load`."""
     *others, last = tuple(names) or ("",)
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(count: int, noun: str) -> str:
-    """``1 point``, ``3 points``."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """`1 point`, `3 points`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def name_ports(ports: Sequence[int]) -> str:
-    """``port 1``, ``ports 1 and 2``, ``ports 1, 2 and 3``."""
+    """`port 1`, `ports 1 and 2`, `ports 1, 2 and 3`."""
     noun = "ports" if len(ports) > 1 else "port"
     return f"{noun} {in_prose(map(str, ports))}"
 

@@ -30,7 +30,7 @@ Mode = Literal["step", "impulse", "band-pass"]
 
 _SAMPLES_PER_POINT = 8
 _FEWEST_SAMPLES = 4096
-# With this β an echo has died away, to 1e-4, within _ECHO_REACH/(highest frequency) of its centre.
+# With this β, an echo decays to 1e-4 within _ECHO_REACH/(highest frequency) of its centre.
 _QUIET_BETA = 10.0
 _ECHO_REACH = 2.0
 _GREATEST_EARLY_STEP = 0.03
@@ -48,14 +48,21 @@ _TOO_EARLY = Caveat(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TimeResponse:
-    """One S-parameter against time. An echo of Γ is a step, or a peak, of height Γ.
+    """One S-parameter against time, as returned by `time_domain`.
+
+    A reflection of Γ appears as a step or a peak of height Γ.
 
     Attributes:
-        time: in seconds, there and back for a reflection; it starts a little before 0.
-        values: real; in the band-pass mode, the magnitude.
-        time_resolution: an echo's width at half its height, in seconds.
-        z0: the reference impedance of the port that receives.
-        caveats: the network's own, and reasons to trust the transform less, in words.
+        time: the times in seconds, starting slightly before 0. For a reflection they are round-trip
+            times.
+        values: the real response at each time. In the band-pass mode it is the magnitude.
+        parameter: the name of the S-parameter, such as `"S11"`.
+        mode: `"step"`, `"impulse"` or `"band-pass"`.
+        window: the name of the window function, or its Kaiser β.
+        velocity_factor: the velocity factor that converts time to distance.
+        time_resolution: the width of an echo at half its height, in seconds.
+        z0: the reference impedance of the receiving port, in ohms.
+        caveats: the caveats of the transform and of the network.
     """
 
     time: RealArray
@@ -70,22 +77,35 @@ class TimeResponse:
 
     @property
     def distance(self) -> RealArray:
-        """Metres along the line: to the echo for a reflection, end to end for a transmission."""
+        """The distance in metres for each time.
+
+        For a reflection it is the one-way distance to the echo. For a transmission it is the length
+        of the whole path.
+        """
         return self.time * self._metres_per_second
 
     @property
     def range(self) -> float:
-        """The greatest distance shown, in metres. An echo from farther away wraps round."""
+        """The largest distance shown, in metres.
+
+        A more distant echo appears too near (aliasing).
+        """
         return float(self.time[-1]) * self._metres_per_second
 
     @property
     def resolution(self) -> float:
-        """How close two equal echoes may be before they merge, in metres."""
+        """The smallest distance in metres at which two equal echoes are still separate."""
         return self.time_resolution * self._metres_per_second
 
     @property
     def impedance(self) -> RealArray:
-        """Z0·(1 + ρ)/(1 − ρ) in ohms, from 0 to infinity, for the step response ρ."""
+        """The TDR impedance Z0·(1 + ρ)/(1 − ρ) in ohms, where ρ is the step response.
+
+        The values lie between 0 and infinity.
+
+        Raises:
+            InputError: this is not the step response of a reflection.
+        """
         if self.mode != "step" or not self._is_reflection:
             raise InputError(
                 f"impedance comes from the step response of a reflection, "
@@ -111,14 +131,26 @@ def time_domain(
     window: Window = "normal",
     velocity_factor: float = 1.0,
 ) -> TimeResponse:
-    """The inverse Fourier transform of one S-parameter: h(t) = Σ W(f)·S(f)·exp(j2πft)/Σ W(f).
+    """Transform one S-parameter to the time domain.
 
-    ``step`` and ``impulse`` are low-pass: they keep an echo's sign, and need a sweep from near
-    0 Hz. ``band-pass`` takes any span. ``window`` is one of ``WINDOWS``, or a Kaiser β.
-    Whatever had to be interpolated or estimated is named in the result's ``caveats``.
+        h(t) = Σ W(f)·S(f)·exp(j2πft)/Σ W(f)
+
+    The `caveats` of the result say what had to be interpolated or estimated.
+
+    Args:
+        network: the corrected network. Raw data gives a `VnaBenchWarning`.
+        parameter: the name of the S-parameter.
+        mode: `"step"` and `"impulse"` are low-pass modes. They keep the sign of an echo, and need a
+            sweep that starts near 0 Hz. `"band-pass"` accepts any span.
+        window: the window function W: a name in `WINDOWS`, or the β of a Kaiser window.
+        velocity_factor: the velocity factor of the line, for distances.
+
+    Raises:
+        InputError: an argument is not valid, there are fewer than 10 frequencies, or the sweep
+            starts too high for a low-pass mode.
     """
     if mode not in get_args(Mode):
-        raise InputError(f"the mode is one of {', '.join(get_args(Mode))}, not {mode!r}")
+        raise InputError(f"the mode must be one of {', '.join(get_args(Mode))}, not {mode!r}")
     velocity_factor, width = checked_velocity_factor(velocity_factor), impulse_width(window)
     f, measured = distinct_points(network.f, network.parameter(parameter))
     if mode == "band-pass":
@@ -150,10 +182,23 @@ def time_domain(
 def gate(
     network: Network, start: float, stop: float, parameter: str = "S11", *, reject: bool = False
 ) -> Network:
-    """Keep the echoes of one parameter from ``start`` to ``stop`` seconds, or ``reject`` them.
+    """Apply a time gate to one S-parameter, and return the network with that parameter changed.
 
-    Times are those of ``time_domain``. The windowed sweep is transformed, multiplied by a gate with
-    soft sides, transformed back, and divided by what that does to an echo in the gate's centre.
+    The windowed sweep is transformed to the time domain, multiplied by a gate with soft edges, and
+    transformed back. It is then divided by the effect of these steps on an echo at the centre of
+    the gate. The result is less accurate near both ends of the sweep, and has a caveat that says
+    so.
+
+    Args:
+        network: a network with evenly spaced frequencies.
+        start: the start of the gate in seconds, on the time axis of `time_domain`.
+        stop: the end of the gate in seconds.
+        parameter: the name of the S-parameter.
+        reject: true to remove the echoes inside the gate; by default only these are kept.
+
+    Raises:
+        InputError: the frequencies are too few or not evenly spaced, or the gate is too narrow or
+            outside the alias-free range.
     """
     start, stop = real_number("the gate's start", start), real_number("the gate's stop", stop)
     order = np.argsort(network.f, kind="stable")
@@ -167,12 +212,13 @@ def gate(
     s, name = network.s.copy(), name_in(network, row, column)
     s[order, row, column] = values - kept if reject else kept
     times = f"{format_quantity(start, 's')} to {format_quantity(stop, 's')}"
+    detail = f"{name} without {times}" if reject else f"{name} {times}"
     margin = max(1 / (stop - start), (f[-1] - f[0]) / 20)
     caveat = f"gated {name} is less accurate within {format_frequency(margin, 2)} of either end"
     return derived(
         network,
         s,
-        history=(*network.history, Applied("gated", f"{name} {'without ' * reject}{times}")),
+        history=(*network.history, Applied("gated", detail)),
         caveats=merged((*after_mixing(network.caveats, f), Caveat(caveat, "gated"))),
     )
 
@@ -201,7 +247,7 @@ def _transform(
 
 
 def causal(spectrum: Spectrum) -> Spectrum:
-    """Nothing returns before time 0. That fixes a missing value at 0 Hz, and tests the rest."""
+    """Use causality (no response before time 0) to find a missing DC value and test the data."""
     values, points = spectrum.values.copy(), len(spectrum.values)
     samples = _power_of_two(4 * points)
     if spectrum.lacks_only_dc:
@@ -242,7 +288,7 @@ def _check_gate(start: float, stop: float, f: RealArray, step: float) -> None:
 
 
 def _gated(values: ComplexArray, start: float, stop: float) -> ComplexArray:
-    """``start`` and ``stop`` are fractions of the period."""
+    """`start` and `stop` are fractions of the period."""
     points, samples = len(values), _power_of_two(4 * len(values))
     centre, half_width = (start + stop) / 2, (stop - start) / 2
     side = min(2 / points, half_width)

@@ -1,4 +1,4 @@
-"""Putting a sweep on the even grid that a Fourier transform needs, and saying what that took."""
+"""Puts a sweep on the even grid that a Fourier transform needs, with a caveat for each estimate."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _SHARE_BEFORE_ZERO = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Values ``step`` hertz apart. ``lacks_only_dc`` if the first is a guess and no other is."""
+    """Values `step` hertz apart. `lacks_only_dc` means that only the first value is a guess."""
 
     values: ComplexArray
     step: float
@@ -28,12 +28,12 @@ class Spectrum:
 
 
 def share_before_zero(points: int) -> float:
-    """The part of the period 1/step that is taken as negative time: room for an echo at 0."""
+    """The fraction of the period 1/step that is shown as negative time, so an echo at 0 fits."""
     return max(_SHARE_BEFORE_ZERO, 4 / points)
 
 
 def even_step(f: RealArray) -> tuple[float, bool]:
-    """The mean step of rising frequencies, and whether every step is that."""
+    """The mean step of increasing frequencies, and whether all steps are equal."""
     if len(f) < _FEWEST_POINTS:
         raise InputError(
             f"the time domain needs at least {_FEWEST_POINTS} different frequencies, not {len(f)}"
@@ -63,7 +63,7 @@ def low_pass_spectrum(f: RealArray, values: ComplexArray) -> Spectrum:
     step, even = even_step(f)
     if f[0] > _HIGHEST_LOW_PASS_START * f[-1]:
         raise InputError(
-            f"a low-pass response needs a sweep that starts near 0 Hz, unlike this one "
+            "a low-pass response needs a sweep that starts near 0 Hz, unlike this one "
             f"({describe_grid(f)}); start lower, or use the band-pass mode"
         )
     skipped = round(f[0] / step)
@@ -79,7 +79,7 @@ def low_pass_spectrum(f: RealArray, values: ComplexArray) -> Spectrum:
     above_f, above = f[~near_dc], slow[~near_dc]
     mirrored_f = np.concatenate([-above_f[::-1], np.zeros(len(at_dc)), above_f])
     mirrored = np.concatenate([above[::-1].conj(), at_dc, above])
-    # Interpolation knows no negative frequencies, so both grids are moved up.
+    # The interpolation does not accept negative frequencies, so both grids are shifted up.
     result = interpolate_smoothly(mirrored_f + f[-1], mirrored, onto + f[-1])
     caveats: tuple[str, ...] = ()
     if not harmonic:
@@ -100,12 +100,12 @@ def low_pass_spectrum(f: RealArray, values: ComplexArray) -> Spectrum:
 
 
 def _lies_on(f: RealArray, ideal: RealArray, step: float) -> bool:
-    # A ten-thousandth of a step turns even the latest echo by less than 0.04°.
+    # A ten-thousandth of a step changes the phase of even the latest echo by less than 0.04°.
     return bool((np.abs(f - ideal) <= np.maximum(2 * grid_tolerance(f), 1e-4 * step)).all())
 
 
 def _delay(f: RealArray, values: ComplexArray, step: float, even: bool) -> float:
-    """The strongest echo's delay. Even steps give it only within a period; take the causal one."""
+    """The strongest echo's delay. Even steps give it modulo one period; take the causal value."""
     delay = float(dominant_delay(f, values[:, None])[0])
     return delay + 1 / step if even and delay * step < -share_before_zero(len(f)) else delay
 
@@ -115,6 +115,6 @@ def _coarse(f: RealArray, values: ComplexArray, onto: RealArray) -> tuple[str, .
     if not coarse.any():
         return ()
     return (
-        f"the sweep has too few points for that {describe_frequencies(onto, coarse)}, "
-        "so false echoes may appear",
+        f"the sweep has too few points to interpolate {describe_frequencies(onto, coarse)}, so "
+        "false echoes may appear",
     )

@@ -1,4 +1,4 @@
-"""Windows, which trade the sharpness of an echo against the ringing beside it."""
+"""Window functions, which trade the sharpness of an echo against its side lobes."""
 
 import functools
 

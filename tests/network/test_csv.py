@@ -70,7 +70,7 @@ def test_ordinary_forms_give_the_same_sweep(load, form):
         (ROWS, 1, "unit='Hz'.*form='RI'"),
         ("Frequency,re,im\n" + ROWS, 1, "option unit="),
         ("f (MHz),a,b\n" + ROWS, 1, "options form="),
-        ("f (MHz),SWR,Rp\n" + ROWS, 1, "'SWR' is no S-parameter"),
+        ("f (MHz),SWR,Rp\n" + ROWS, 1, "'SWR' is not an S-parameter"),
         ("f (MHz),dB,phase\n" + DB_ROWS, 1, "no unit.*form='DB'"),
         ("f (MHz),Level (dBm),Phase (deg)\n" + DB_ROWS, 1, "give no S-parameter"),
         ("f (MHz),S11 (dB)\n1,-3\n", 1, "with a phase"),
@@ -81,11 +81,15 @@ def test_ordinary_forms_give_the_same_sweep(load, form):
         (CLEAN + "#N/A,0,0\n", 4, "not a number"),
         (CLEAN + "3000,0.1\n", 4, "2 cells where 3"),
         (HEAD + "1,5,0,0,1\n", 2, "5 cells where 3"),
-        (german(CLEAN) + "3000;0.25;0\n", 4, "another decimal mark"),
+        (german(CLEAN) + "3000;0.25;0\n", 4, "different decimal mark"),
         (german(CLEAN) + "3.000;0;0\n", 4, "decimals or thousands"),
         (german(HEAD) + "1,500;0;1\n", 2, "decimals or thousands"),
         (f"BEGIN CH1_DATA\n{CLEAN}", None, "no END"),
-        (f"BEGIN CH1_DATA\n{CLEAN}END\nBEGIN CH2_DATA\n{CLEAN}END\n", 6, "one channel"),
+        (
+            f"BEGIN CH1_DATA\n{CLEAN}END\nBEGIN CH2_DATA\n{CLEAN}END\n",
+            6,
+            "each channel in its own file",
+        ),
         (f"! S11\n{UNNAMED}! S21\n{UNNAMED}", 5, "another trace seems to start at '! S21'"),
         (CLEAN + CLEAN, 4, "another trace"),
         (f"{CLEAN}\n{ROWS}", 4, "another trace seems to start after this empty row"),
@@ -189,7 +193,7 @@ def test_each_trace_may_repeat_the_frequencies(load, unit, f):
 
 
 def test_unread_columns_leave_a_caveat(load):
-    with pytest.warns(VnaBenchWarning, match=r"unread: 'S21 \(dB\), Note'"):
+    with pytest.warns(VnaBenchWarning, match=r"were not read: 'S21 \(dB\), Note'"):
         network = load(HEAD.strip() + ",S21 (dB),Note\n1,0.5,0,-3,good\n")
     assert network.parameters == ("S11",)
     assert network.caveats
@@ -201,7 +205,7 @@ def test_real_tables_without_a_unit(data):
     assert (network.points, network.f[0], network.f[-1]) == (151, 40e6, 200e6)
     assert network.s[0, 0, 0] == -1.7726577333382297e-03 - 1.8020443071338232e-03j
     path = data / "calsets" / "solt-unknownthru-2p92mm" / "reference" / "mismatch_female.csv"
-    with pytest.warns(VnaBenchWarning, match="unread: 'CV"):
+    with pytest.warns(VnaBenchWarning, match="were not read: 'CV"):
         assert Network.load(path, unit="Hz").s[1, 0, 0] == 8.806423e-02 - 1.966572e-03j
 
 

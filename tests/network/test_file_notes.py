@@ -116,7 +116,7 @@ def test_notes_count_below_the_data_too(tmp_path):
 def test_data_filled_in_by_another_program_is_not_thrown_away(tmp_path):
     path = tmp_path / "dut.s2p"
     path.write_bytes((STORED / "network-v1.s2p").read_bytes().replace(b" 0.0\n", b" 0.5\n"))
-    with pytest.warns(VnaBenchWarning, match="S22 as not measured"):
+    with pytest.warns(VnaBenchWarning, match="S22 was not measured"):
         assert Network.load(path).parameters == ("S11", "S21", "S22")
 
 
@@ -130,5 +130,5 @@ def test_notes_that_a_spreadsheet_sorted_to_the_bottom_are_not_lost(tmp_path):
 def test_notes_survive_a_column_added_in_a_spreadsheet(tmp_path):
     content = (STORED / "network-v1.csv").read_bytes().replace(b"\n", b",checked\n")
     (tmp_path / "dut.csv").write_bytes(content)
-    with pytest.warns(VnaBenchWarning, match="unread"):
+    with pytest.warns(VnaBenchWarning, match="were not read"):
         assert Network.load(tmp_path / "dut.csv").history == NOTED.history

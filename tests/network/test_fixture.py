@@ -137,7 +137,7 @@ def test_a_fixture_file_is_interpolated_within_its_span_only():
     close(result, DEVICE, 1e-6)
     assert str(result.history[-2]) == "interpolated ('launch' from 1 MHz to 1 GHz, 101 points)"
     assert result.caveats == ("'launch': simulated",)
-    with pytest.raises(InputError, match=r"'launch'.*nothing at 910 MHz to 1 GHz"):
+    with pytest.raises(InputError, match=r"'launch'.*no values at 910 MHz to 1 GHz"):
         Fixture(deembed={1: stored.cropped(0, 905e6)}).apply(DEVICE)
 
 
@@ -198,7 +198,7 @@ def test_the_fit_on_port_two_without_loss():
     both = cascade(constant(-np.eye(2), f=f), line(f, delay=2e-9, loss_db=1))
     fitted = fit_port_extension(both, 2, standard="short", loss=False)
     assert (fitted.delay * 1e9, fitted.loss_db) == pytest.approx((2, 0))
-    with pytest.warns(VnaBenchWarning, match="not that of a matched line that is open at"):
+    with pytest.warns(VnaBenchWarning, match="does not fit a matched line that is open at"):
         fit_port_extension(both, 2, standard="open")
 
 

@@ -93,8 +93,8 @@ def test_derives_the_eight_term_model_with_a_switch_term():
     ("call", "message"),
     [
         (lambda: FlowGraph([("a", "b", 1)]).transfer("a", "c"), "no node 'c'"),
-        (lambda: FlowGraph([("a", "b")]), "a branch is"),
-        (lambda: FlowGraph([("a", "b", [1, 2]), ("b", "c", [1, 2, 3])]), "one length"),
+        (lambda: FlowGraph([("a", "b")]), "a branch must be"),
+        (lambda: FlowGraph([("a", "b", [1, 2]), ("b", "c", [1, 2, 3])]), "same length"),
         (lambda: FlowGraph([("a", "b", np.nan)]), "not finite"),
         (lambda: FlowGraph([("a", "a", 1)]).without("a"), "oscillates"),
         (lambda: FlowGraph([("a", "a", [0, 1])], f=[1e6, 2e6]).transfer("a", "a"), "at 2 MHz"),

@@ -59,7 +59,7 @@ def test_stability_without_feedback_is_not_nan():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: transducer_gain(AMPLIFIER, load=50), "port 2 is above 1.*not ohms"),
+        (lambda: transducer_gain(AMPLIFIER, load=50), "port 2 is above 1.*not in ohms"),
         (lambda: wave_gain(constant([[2, 0], [1, 0]]), source=0.5), "undefined at every"),
         (lambda: input_reflection(AMPLIFIER, load=termination(F, 50, 75)), "75 Ω"),
         (lambda: input_reflection(AMPLIFIER, load=termination(2 * F, 50)), "different frequency"),

@@ -139,11 +139,11 @@ def test_resampling_respects_the_instruments_bands():
 @pytest.mark.parametrize(
     ("f", "onto", "edges", "message"),
     [
-        (KNOWN, [5e8, 901e6], (), "nothing at 901 MHz.*never extrapolated"),
-        (KNOWN, [0.9e6], (), "nothing at 900 kHz"),
+        (KNOWN, [5e8, 901e6], (), "no values at 901 MHz.*never extrapolated"),
+        (KNOWN, [0.9e6], (), "no values at 900 kHz"),
         (KNOWN, [3.5e6], (3e6, 4e6), "no point between the band switches at 3 MHz and 4 MHz"),
-        ([1e6, 2e6, 2e6, 3e6], [1.5e6], (), "repeat or fall at 2 MHz"),
-        ([3e6, 2e6, 1e6], [2e6], (), "repeat or fall"),
+        ([1e6, 2e6, 2e6, 3e6], [1.5e6], (), "repeat or decrease at 2 MHz"),
+        ([3e6, 2e6, 1e6], [2e6], (), "repeat or decrease"),
     ],
 )
 def test_bad_input(f, onto, edges, message):

@@ -100,7 +100,7 @@ def test_a_forward_sweep_can_lose_its_left_fixture_only():
         (lambda: interconnect([THREE], [((0, 1), (0, 1))]), "joined twice"),
         (lambda: interconnect([THREE], [((0, 0), (0, 1))]), "no port 0"),
         (lambda: interconnect([THREE], [((-1, 1), (0, 2))]), "no part -1"),
-        (lambda: interconnect([THREE], [(1, 2)]), "a joint is"),
+        (lambda: interconnect([THREE], [(1, 2)]), "a joint must be"),
         (lambda: interconnect([TWO, ONE.replace(z0=75)], [((0, 1), (1, 1))]), "75 Ω"),
         (lambda: deembed(TWO, constant(np.eye(2))), "does not transmit both ways at every"),
         (lambda: deembed(TWO, constant([[0, 1], [0, 0]])), "does not transmit"),

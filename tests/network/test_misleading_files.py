@@ -148,7 +148,7 @@ def test_the_option_unit_does_not_make_another_axis_a_frequency(load, first):
 
 def test_a_frequency_under_another_heading(load):
     assert load(",Fréquence (MHz),re,im\n1,7,0,0.5\n", "a.csv").f[0] == 7e6
-    with pytest.warns(VnaBenchWarning, match="'x' was taken for the frequency"):
+    with pytest.warns(VnaBenchWarning, match="'x' was assumed to be the frequency"):
         assert load("x,re,im\n7,0,0.5\n", "dut.csv", unit="MHz").f[0] == 7e6
 
 

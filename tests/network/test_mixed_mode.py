@@ -105,8 +105,8 @@ def test_a_wrong_order_is_refused(tmp_path, order, words):
         (((1, 3), (3, 4)), "port 3 occurs twice"),
         (((1, 1),), "port 1 occurs twice"),
         (((1, 5),), "port 5, but the data is a 4-port"),
-        ((1, 3), "each pair is two port numbers"),
-        (((0, 1),), "each pair is two port numbers"),
+        ((1, 3), "each pair must be two port numbers"),
+        (((0, 1),), "each pair must be two port numbers"),
         ((), "at least one pair"),
     ],
 )

@@ -124,7 +124,7 @@ def test_ordinary_forms_equal_the_clean_one(load, form):
         (CLEAN.replace("-0.8", "-0.8 1 1"), 4, "has 11"),
         (CLEAN + "3.5 0.1 0.2 0.3 0.4", 5, "has 5"),
         (CLEAN + "0.5 0.1 -0.2 0.3 0.4", 5, "has 5"),
-        (OPTIONS + "1 0 0\n2 0 0\n3 0 0\n", 2, "another number of ports"),
+        (OPTIONS + "1 0 0\n2 0 0\n3 0 0\n", 2, "not have the stated number of ports"),
         *[
             (CLEAN.replace("-0.3", word), 4, "not a number")
             for word in ("O.3", "nan", "1_0", "0,3", "0.3.1", "1e", "٣", "null", "[1]")
@@ -139,7 +139,7 @@ def test_ordinary_forms_equal_the_clean_one(load, form):
         (V2 + "[Number of Frequencies] 3\n" + ROWS, None, "is 3, but there are 2"),
         (V2 + "[Reference] 50\n[Network Data]\n" + ROWS, None, "1 reference"),
         (V2 + "[Matrix Format] Diagonal\n" + ROWS, 5, "Diagonal"),
-        (V2 + "[End]\n".join([ROWS, ROWS]), 7, "more follows"),
+        (V2 + "[End]\n".join([ROWS, ROWS]), 7, "more data follows"),
         (V2 + ROWS + "[Noise Data]\n1 2 0.3 4\n", 8, "noise row needs 5"),
         (V2.partition("[Two")[0] + ROWS, None, "Two-Port Data Order"),
     ],
@@ -164,10 +164,10 @@ def test_spaced_thousands_are_not_taken_for_surplus_columns(load):
 
 
 def test_surplus_columns_leave_a_caveat(load):
-    with pytest.warns(VnaBenchWarning, match="last 6 are unread"):
+    with pytest.warns(VnaBenchWarning, match="last 6 were not read"):
         network = load(CLEAN, "dut.s1p")
     assert network.s[0, 0, 0] == FIRST[0, 0]
-    assert "unread" in network.caveats[0]
+    assert "were not read" in network.caveats[0]
 
 
 def test_port_impedances_equal_to_the_reference_need_no_caveat(load):

@@ -122,5 +122,5 @@ def test_unmeasured_entries_are_not_mixed_into_other_parameters(tmp_path):
 
 def test_options_for_csv_are_not_ignored_in_silence(tmp_path):
     device(1).save(tmp_path / "dut.s1p")
-    with pytest.raises(FileError, match="options are for CSV"):
+    with pytest.raises(FileError, match="options are only for CSV"):
         Network.load(tmp_path / "dut.s1p", z0=75)

@@ -20,7 +20,7 @@ _PARAMETER = re.compile(
 )
 _WORD = re.compile(r"[^\W\d_]+|°")
 _FREQUENCY = re.compile(r"(?:f|freq\w*|stimulus)?([kmgt]?hz)?")
-# The first match counts, so a unit overrules a looser word, as in "Magnitude (dB)".
+# The first match is used, so a unit overrides a general word, as in "Magnitude (dB)".
 _PARTS = {
     "dB": {"db", "logmag", "log"},
     "rad": {"rad", "radian", "radians"},
@@ -45,7 +45,8 @@ _KNOWN_WORDS = {
     "u",
     "emw",
 }.union(*_PARTS.values())
-# Each way to a complex value: the form, its two parts, and whether the headings alone prove it.
+# Each way to give a complex value: the form, its two parts, and whether the headings are enough to
+# identify it.
 _PAIRS = (
     ("RI", "re", "im", True),
     ("DB", "dB", "deg", True),
@@ -77,7 +78,7 @@ _OTHER_AXES = {
 
 @dataclass(frozen=True)
 class Stated:
-    """What the caller says of a file that does not say it itself."""
+    """The options with which the caller describes a file that does not describe itself."""
 
     unit: str | None = None
     form: str | None = None
@@ -131,7 +132,7 @@ def holds_a_pair(headings: list[str], *, or_half: bool = False) -> bool:
 
 
 def understand(headings: list[str], title: str, stated: Stated) -> Columns:
-    """Headings are empty where the file has none; ``title`` is the text above them."""
+    """Interpret the headings, which are empty if there are none. `title` is the text above them."""
     frequency = _frequency_column(headings, title)
     unit = _unit(headings[frequency], stated.unit)
     others = {index: heading for index, heading in enumerate(headings) if index != frequency}
@@ -150,19 +151,21 @@ def understand(headings: list[str], title: str, stated: Stated) -> Columns:
         )
     if stated.entries and stated.entries != tuple(pair.entry for pair in pairs):
         names = ", ".join(parameter_name(*pair.entry) for pair in pairs)
-        raise InputError(f"the headings give {names}, which the option parameters contradicts")
+        raise InputError(f"the headings give {names}, which contradicts the option parameters")
     units = {index: _unit(heading, None) or unit for index, heading in repeats.items()}
     return Columns(frequency, unit, pairs, unread, units, by_position)
 
 
 def _frequency_column(headings: list[str], title: str) -> int:
-    """The one that says so or is in hertz. Else the first, unless its heading says otherwise."""
+    """The column with a frequency heading or unit; otherwise the first one, if it can be
+    frequency.
+    """
     for fits in (is_frequency, lambda heading: re.search(r"\b[kmg]?hz\b", heading, re.I)):
         if found := [index for index, heading in enumerate(headings) if fits(heading)]:
             return found[0]
     first = headings[0]
     if not any(headings):
-        # Headings after a comment sign have become the title's last line.
+        # Headings that follow a comment sign were read as the last line of the title.
         cells = re.split(r"[,;\t|]| +(?![(\[ ])", title.rpartition("\n")[2].strip())
         cells = [cell for cell in cells if cell]
         is_heading = len(cells) == len(headings) and any(map(_part, cells))
@@ -171,7 +174,9 @@ def _frequency_column(headings: list[str], title: str) -> int:
         if re.search(rf"(?<![a-z])(?:{sign})(?![a-z0-9])", first.lower()):
             raise InputError(f"by its heading {quoted(first)}, {not_a_frequency_sweep(quantity)}")
     if _part(first):
-        raise InputError("no column is headed as the frequency; head one like 'Frequency (MHz)'")
+        raise InputError(
+            "no column has a frequency heading; give one a heading like 'Frequency (MHz)'"
+        )
     return 0
 
 
@@ -183,7 +188,7 @@ def _unit(heading: str, stated: str | None) -> str | None:
     if unit is None or written:
         raise InputError(f"{quoted(heading)} must name one of the units {', '.join(UNITS)}")
     if stated not in (None, unit):
-        raise InputError(f"the heading says {unit}, which the option unit={stated!r} contradicts")
+        raise InputError(f"the heading says {unit}, which contradicts the option unit={stated!r}")
     return unit
 
 
@@ -249,8 +254,8 @@ def _by_position(
         )
     if other := next(filter(_OTHER_QUANTITY.search, headings.values()), None):
         raise InputError(
-            f"the column {quoted(other)} is no S-parameter; export S-parameters, or an impedance "
-            "under the headings 'R (ohm)' and 'X (ohm)'"
+            f"the column {quoted(other)} is not an S-parameter; export S-parameters, or an "
+            "impedance under the headings 'R (ohm)' and 'X (ohm)'"
         )
     named = [entries_named(f"{headings[i]} {headings[j]}") for i, j in _in_twos(indices)]
     if any(len(names) > 1 for names in named):
@@ -260,13 +265,15 @@ def _by_position(
         )
     if all(len(names) == 1 for names in named):
         entries = tuple(names.pop() for names in named)
-    needed = ["unit='Hz', 'kHz', 'MHz' or 'GHz'"] * lacks_unit + [_FORM_OPTION] * (not stated.form)
+    needed = ["unit='Hz', 'kHz', 'MHz' or 'GHz'"] if lacks_unit else []
+    if not stated.form:
+        needed.append(_FORM_OPTION)
     if len(set(entries)) != len(indices) // 2:
         needed.append(f"parameters=['S11', …], naming all {len(indices) // 2} pairs in order")
     if needed or not stated.form:
         raise InputError(
-            "the columns' meaning is not stated; head them like 'Frequency (Hz), S11 (real), "
-            f"S11 (imag)', or give Network.load the options {'; '.join(needed)}"
+            "the columns' meaning is not stated; give them headings like 'Frequency (Hz), S11 "
+            f"(real), S11 (imag)', or give Network.load the options {'; '.join(needed)}"
         )
     return [Pair(e, stated.form, pair) for e, pair in zip(entries, _in_twos(indices), strict=True)]
 

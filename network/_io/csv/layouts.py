@@ -1,4 +1,4 @@
-"""The headings of particular programs, put into the plain ones that ``columns.py`` understands.
+"""Translates the headings of particular programs into the headings that `columns.py` reads.
 
 An empty heading marks a column that only repeats what others hold, such as the SWR.
 """
@@ -29,7 +29,7 @@ _TRANSMISSION = re.compile("transmission|insertion", re.IGNORECASE)
 _VNAJ_DERIVED = {"rs", "xs", "swr", "|z|", "theta", "r", "x", "groupdelay", "magnitude"}
 
 _SOLVER_PARTS = {"re": "real", "im": "imag", "mag": "mag", "db": "dB", "db20": "dB"}
-# Table puts an underscore for the comma between two numbers.
+# `Table` replaces a comma between two indices with an underscore.
 _SOLVER = re.compile(
     r"(re|im|mag|db|db20|c?ang_deg|c?ang_rad)\(([SYZ])t?"
     r"\((?:([0-9]+)_ ?([0-9]+)|([^(),]+),([^(),]+))"
@@ -55,11 +55,11 @@ class TableLayout:
     """What a table holds.
 
     Attributes:
-        kind: ``S``, or ``Y`` or ``Z`` where the headings that now say S were those.
-        scales: what takes a column to ohms or siemens.
-        losses: columns of decibels that may have either sign.
-        variables: columns of a design's variables, with their names and units.
-        variations: the design's variables and the headings that belong to them, for each block.
+        kind: `S`, `Y` or `Z`. The translated headings say S in all three cases.
+        scales: the factor that converts a column to ohms or siemens.
+        losses: the columns of decibels that may have either sign.
+        variables: the columns that hold variables of a design, with their names and units.
+        variations: for each block, the design's variables and the headings that belong to them.
     """
 
     headings: list[str]
@@ -82,7 +82,7 @@ def layout_of(headings: list[str], stated: Stated, *, ends_in_delimiter: bool) -
 
 
 def _librevna(headings: list[str], stated: Stated) -> TableLayout | None:
-    """``Frequency,S21_Magnitude,S21_Phase,``, in hertz, decibels and degrees."""
+    """`Frequency,S21_Magnitude,S21_Phase,`, in hertz, decibels and degrees."""
     matches = [match for heading in headings[1:] if (match := _LIBREVNA.fullmatch(heading))]
     if headings[0] != "Frequency" or not 0 < len(matches) == len(headings) - 1:
         return None
@@ -93,8 +93,9 @@ def _librevna(headings: list[str], stated: Stated) -> TableLayout | None:
         entries = list(stated.entries or ())
     if len(set(entries)) != len(traces):
         raise InputError(
-            f"the names of the traces ({quoted(', '.join(traces))}) do not give each its own "
-            "S-parameter; rename them, or give Network.load the option parameters=['S11', …]"
+            f"the names of the traces ({quoted(', '.join(traces))}) do not identify a different "
+            "S-parameter for each; rename them, or give Network.load the option "
+            "parameters=['S11', …]"
         )
     names = dict(zip(traces, map(_name, entries), strict=True))
     plain = [f"Frequency ({stated.unit or 'Hz'})"]
@@ -112,7 +113,7 @@ def _librevna(headings: list[str], stated: Stated) -> TableLayout | None:
 
 
 def _losses(headings: list[str], stated: Stated) -> TableLayout | None:
-    """vna/J's ``Return Loss(dB),Phase(deg)``, and the same with a transmission."""
+    """vna/J's `Return Loss(dB),Phase(deg)`, and the same with a transmission."""
     layout = TableLayout(list(headings))
     for index, heading in enumerate(headings):
         if match := _LOSS.fullmatch(heading):
@@ -130,13 +131,13 @@ def _losses(headings: list[str], stated: Stated) -> TableLayout | None:
             f"{name} {each}" if _PHASE.fullmatch(each) else each for each in layout.headings
         ]
         return layout if holds_a_pair(layout.headings) else None
-    # With both losses before one phase, nothing says whose phase it is.
+    # If two losses come before one phase, it is unknown which loss the phase belongs to.
     paired = all(holds_a_pair(layout.headings[index : index + 2]) for index in layout.losses)
     return layout if layout.losses and paired else None
 
 
 def _field_solver(headings: list[str]) -> TableLayout | None:
-    """Ansys's ``re(Y(1,2)) []`` and ``dB(St(In,Out)) [] - w='2mm'``."""
+    """Ansys's `re(Y(1,2)) []` and `dB(St(In,Out)) [] - w='2mm'`."""
     found = {i: match for i, each in enumerate(headings) if (match := _SOLVER.fullmatch(each))}
     if not found:
         return None
@@ -172,7 +173,7 @@ def _field_solver(headings: list[str]) -> TableLayout | None:
 
 
 def _ports_of(match: re.Match[str]) -> list[str]:
-    """A port's first mode goes by the port's name alone."""
+    """The port names of a heading. The first mode of a port is named like the port itself."""
     return [name.strip().removesuffix(":1") for name in match.groups()[2:6] if name]
 
 
@@ -186,8 +187,8 @@ def _port_numbers(names: set[str], layout: TableLayout) -> dict[str, int]:
 
 
 def _immittances(headings: list[str]) -> TableLayout | None:
-    """``R,X`` as antenna analyzers write it, ``Z real (ohm)``, ``|Z|`` or ``im:Y21``."""
-    # Beside a transmission, R and X are those of a part in series, not of the port.
+    """`R,X` as antenna analyzers write it, `Z real (ohm)`, `|Z|` or `im:Y21`."""
+    # In a table with a transmission, R and X describe a series part, not the port.
     if any(map(_TRANSMISSION.search, headings)):
         return None
     for kind in "ZY":
@@ -198,7 +199,7 @@ def _immittances(headings: list[str]) -> TableLayout | None:
             part = _SERIES_PARTS.get(re.sub(r"[\s()\[\]/]", "", bare).lower())
             if part and kind == "Z":
                 layout.headings[index] = f"S11 {part}"
-            elif match and (match[1] or "ZY"[match[4][0] in "aA"]).upper() == kind:
+            elif match and (match[1] or ("Y" if match[4][0] in "aA" else "Z")).upper() == kind:
                 name = f" S{match[2] or 1}{match[3] or 1} "
                 layout.headings[index] = bare[: match.start()] + name + bare[match.end() :]
             else:
@@ -217,7 +218,7 @@ def _immittances(headings: list[str]) -> TableLayout | None:
 def _scale(text: str, kind: str, heading: str) -> float:
     unit = _UNIT.search(text)
     if unit is None or kind == "S" or (unit[2][0] in "sS") != (kind == "Y"):
-        raise InputError(f"the unit of {quoted(heading)} is not one that {kind}-parameters have")
+        raise InputError(f"the unit of {quoted(heading)} is not valid for {kind}-parameters")
     return _PREFIXES[unit[1]]
 
 

@@ -25,21 +25,21 @@ def is_number(cell: str) -> bool:
 
 
 class NumberCollector:
-    """Takes a file's cells one by one. What ``1,500`` means is settled by the other cells."""
+    """Collects a file's cells one by one. The other cells determine what `1,500` means."""
 
     def __init__(self, path: PathLike) -> None:
         self._path = path
         self._values = array("d")
         self._decimal_marks: set[str] = set()
         self._group_marks: set[str] = set()
-        self._unsettled = {".": array("q"), ",": array("q")}
-        self._first_unsettled: dict[str, tuple[str, int]] = {}
+        self._ambiguous = {".": array("q"), ",": array("q")}
+        self._first_ambiguous: dict[str, tuple[str, int]] = {}
 
     def add(self, cell: str, line: int) -> None:
         digits = cell.replace("−", "-")
         if match := _EITHER.fullmatch(digits):
-            self._unsettled[match[1]].append(len(self._values))
-            self._first_unsettled.setdefault(match[1], (cell, line))
+            self._ambiguous[match[1]].append(len(self._values))
+            self._first_ambiguous.setdefault(match[1], (cell, line))
         elif match := _PLAIN.fullmatch(digits):
             self._note_decimal_mark(match[1] or match[2], cell, line)
         elif match := _GROUPED.fullmatch(digits):
@@ -53,24 +53,24 @@ class NumberCollector:
 
     def values(self) -> RealArray:
         values = np.frombuffer(self._values)
-        for mark, (cell, line) in self._first_unsettled.items():
+        for mark, (cell, line) in self._first_ambiguous.items():
             groups = mark in self._group_marks
             decimal = mark in (self._decimal_marks or (set() if groups else {"."}))
             if groups == decimal:
                 raise FileError(
                     self._path,
-                    f"the mark in {quoted(cell)} could stand for decimals or thousands; "
-                    "save the numbers without a thousands separator, and with one decimal mark",
+                    f"the mark in {quoted(cell)} could stand for decimals or thousands; save the "
+                    "numbers without a thousands separator, and with one decimal mark",
                     line,
                 )
             if groups:
-                where = np.frombuffer(self._unsettled[mark], np.int64)
+                where = np.frombuffer(self._ambiguous[mark], np.int64)
                 values[where] = np.round(values[where] * 1000)
         return values
 
     def _note_decimal_mark(self, mark: str | None, cell: str, line: int) -> None:
         if mark and mark not in self._decimal_marks:
             if self._decimal_marks:
-                cause = f"{quoted(cell)} has another decimal mark than the numbers before it"
-                raise FileError(self._path, f"{cause}; use one throughout", line)
+                cause = f"{quoted(cell)} has a different decimal mark from the numbers before it"
+                raise FileError(self._path, f"{cause}; use the same mark throughout", line)
             self._decimal_marks.add(mark)

@@ -60,7 +60,7 @@ def read_csv(
 
 
 def read_columns(table: Table, columns: Columns, further: Sequence[int] = ()) -> Body:
-    """The sweep's columns, and then the ``further`` ones."""
+    """The sweep's columns, and then the `further` ones."""
     check_size(table.path, table.most_rows, _ports(table, columns))
     return table.read([*columns.indices, *further])
 
@@ -77,7 +77,7 @@ def table_network(
     """The sweep that the columns hold, if the title and the rest of the table agree."""
     path, title, layout = table.path, table.title, layout or TableLayout(table.headings)
     unread = quoted(", ".join(columns.unread))
-    doubts = [f"these columns of the file are unread: {unread}"] if columns.unread else []
+    doubts = [f"these columns of the file were not read: {unread}"] if columns.unread else []
     doubts += body.doubts + _to_plain_units(body, columns, layout)
     f, matrices, measured = _matrices(table, columns, body)
     unnamed = {pair.entry for pair in columns.pairs} - entries_named(" ".join(layout.headings))
@@ -87,7 +87,7 @@ def table_network(
         doubts += _column_doubts(table, columns, body, layout, len(measured)) + _repeat_doubts(f)
     reference = table.notes.reference
     if reference and z0 is not None and set(np.ravel(z0)) != set(reference):
-        raise FileError(path, "gives its own reference impedance, which the option z0 contradicts")
+        raise FileError(path, "gives its own reference impedance, which contradicts the option z0")
     try:
         ohms = reference or titled_reference(title, z0, doubts)
         if unnamed and not stated.entries:
@@ -103,7 +103,7 @@ def table_network(
 
 
 def _with_times(table: Table, columns: Columns, stated: Stated, z0: ArrayLike | None) -> Network:
-    """A table of ours that gives each point's time."""
+    """Read a vnabench zero-span table, which gives the time of each point."""
     columns = replace(columns, unread=[name for name in columns.unread if name != TIME_HEADING])
     body = read_columns(table, columns, [table.headings.index(TIME_HEADING)])
     network = table_network(table, columns, body, stated, z0)
@@ -115,7 +115,7 @@ def _with_times(table: Table, columns: Columns, stated: Stated, z0: ArrayLike | 
 
 
 def _for_formatted_data(table: Table, stated: Stated) -> Stated:
-    """An ENA saves what it displays, in hertz, without saying what that is."""
+    """An ENA saves the displayed values against hertz, but does not name the display format."""
     if not table.read([2]).values.any():
         raise FileError(
             table.path,
@@ -166,7 +166,7 @@ def _to_plain_units(body: Body, columns: Columns, layout: TableLayout) -> list[s
             if row != source:
                 doubts.append(
                     "the transmission's positive decibels were taken as a loss; if they are a "
-                    "gain, head the column 'S21 (dB)'"
+                    "gain, give the column the heading 'S21 (dB)'"
                 )
     return doubts
 
@@ -179,12 +179,12 @@ def _column_doubts(
     heading = layout.headings[columns.frequency]
     if heading and not is_frequency(heading) and "hz" not in heading.lower():
         doubts.append(
-            f"the column {quoted(heading)} was taken for the frequency; if it is, head it like "
-            "'Frequency (MHz)'"
+            f"the column {quoted(heading)} was assumed to be the frequency; if it is, give it a "
+            "heading like 'Frequency (MHz)'"
         )
     without_phase = np.zeros((ports, ports), bool)
     for index, pair in enumerate(columns.pairs):
-        # Under their own headings, real values are real. In bare columns the zeros may be fillers.
+        # A zero imaginary part under its own heading is data. Without headings it may be a filler.
         if (pair.form != "RI" or columns.by_position) and len(body.values) > 2:
             size, angle = (body.values[:, [1 + 2 * index + half]] for half in (0, 1))
             without_phase[pair.entry] = lacks_phase(size, angle)[0]
@@ -213,7 +213,7 @@ def _matrices(
 
 
 def _refuse_stacked_traces(path: PathLike, f: RealArray, body: Body, unnamed: set[Entry]) -> None:
-    """Headings may repeat on every page, but then the frequencies go on in the same direction."""
+    """Refuse a second trace. After headings that only repeat, the frequencies continue in order."""
     gaps = np.diff(body.lines)
     # Some files have an empty line after every row.
     after_empty = np.flatnonzero(gaps > (gaps.min() if gaps.size else 1)) + 1
@@ -253,5 +253,5 @@ def _repeat_doubts(f: RealArray) -> list[str]:
         return []
     return [
         f"the same frequencies start again at point {again[1] + 1}, so the file may hold several "
-        "traces, which were read as one; give each its own file"
+        "traces, which were read as one; save each trace in its own file"
     ]

@@ -1,6 +1,6 @@
 """Reading the CSV file of a Siglent SVA, in which the traces follow one another.
 
-Each has ``key,value`` lines that name its parameter and its display format, and then its rows.
+Each trace has `key,value` lines that name its parameter and its display format, and then its rows.
 """
 
 import re
@@ -33,7 +33,7 @@ _HALVES = (("real", "imag", "RI"), ("logmag", "phase", "DB"), ("linmag", "phase"
 
 @dataclass(frozen=True)
 class _Trace:
-    """``display`` is the display format in bare letters, such as ``smithrealimag``."""
+    """`display` is the display format in bare letters, such as `smithrealimag`."""
 
     name: str
     entry: Entry
@@ -57,7 +57,9 @@ def read_siglent(path: PathLike, text: str, stated: Stated, z0: ArrayLike | None
     for entry in dict.fromkeys(trace.entry for trace in traces):
         versions = _complex_traces(path, [t for t in traces if t.entry == entry], ohms)
         if not versions:
-            doubts.append(f"{parameter_name(*entry)} is unread: no trace gives its complex value")
+            doubts.append(
+                f"{parameter_name(*entry)} was not read: no trace gives its complex value"
+            )
             continue
         (name, f, values), *others = versions
         found[entry] = f, values
@@ -74,7 +76,7 @@ def read_siglent(path: PathLike, text: str, stated: Stated, z0: ArrayLike | None
         )
     if stated.unit not in (None, "Hz") or set(stated.entries or found) != set(found):
         names = in_prose(parameter_name(*entry) for entry in found)
-        raise FileError(path, f"holds {names} against hertz, which the options contradict")
+        raise FileError(path, f"holds {names} against hertz, which contradicts the options")
     f = next(iter(found.values()))[0]
     if not all(same_grid(f, other) for other, _ in found.values()):
         raise _other_frequencies(path)
@@ -95,8 +97,8 @@ def _trace(path: PathLike, text: str, start: int, end: int, doubts: list[str]) -
     if len(entries) != 1 or not (data[1] or "freq").lower().startswith("freq"):
         raise FileError(
             path,
-            "is a Siglent CSV file, but this trace is no S-parameter against frequency; save it "
-            "in the analyzer's VNA mode",
+            "is a Siglent CSV file, but this trace is not an S-parameter against frequency; save "
+            "it in the analyzer's VNA mode",
             line,
         )
     # The empty lines keep the line numbers right.
@@ -147,10 +149,10 @@ def _complex_traces(
 
 
 def _form_of_pair(trace: _Trace) -> str | None:
-    """What the two values of a Smith or polar trace are; ``Z`` is ohms.
+    """What the two values of a Smith or polar trace are; `Z` is ohms.
 
-    Only Real/Imag is known from real files. In the other formats the rows might still hold real
-    and imaginary parts, so these count only where the numbers are too large for that.
+    Only Real/Imag is known from real files. In the other formats the rows might still hold real and
+    imaginary parts, so they are accepted only if the numbers are too large for that.
     """
     values = trace.body.values[:, 1:]
     if values.shape[1] != 2 or not trace.display.startswith(("smith", "polar")):

@@ -27,7 +27,7 @@ Line = tuple[int, str]
 
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _MOST_COLUMNS = 2 * MAX_PORTS**2 + 1
-# A spreadsheet's #N/A or #### stands for a lost number, and starts no remark.
+# A spreadsheet's #N/A or #### means a lost number; it does not start a comment.
 _REMARK = re.compile(r"""[\s"]*(?:[!%]|#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]\s*[-0-9]))""")
 _EMPTY = re.compile(r"""[\s,;|"]*""")
 _BEGIN = re.compile(r"""[\s"]*BEGIN(?:\s+\w+)?[\s,;|"]*""", re.IGNORECASE)
@@ -39,7 +39,7 @@ _INDEX_COMMA = re.compile(r"(?<=[0-9]),(?= ?[0-9]+[\])])")
 class Body:
     """Some columns of a table, with each row's line.
 
-    ``breaks`` has the remarks and repeated headings between rows, each with the row that follows.
+    `breaks` has the remarks and repeated headings between rows, each with the row that follows.
     """
 
     values: RealArray
@@ -49,13 +49,13 @@ class Body:
 
 
 class Table:
-    """What stands above the rows is known at once; the rows can then be read once."""
+    """A table in a text. The title and headings are parsed at once. The rows can be read once."""
 
     def __init__(self, path: PathLike, text: str) -> None:
         lines = ((n, line) for n, _, line in filled_lines(path, text) if not _EMPTY.fullmatch(line))
         above, first, delimiter = _up_to_data(path, lines)
         above, self.heading_line, self.headings, early = _headings(path, above, first, delimiter)
-        # Cells are read one by one, so the size is judged from the lines, before any is read.
+        # Reading cells is slow, so the size is checked from the line count first.
         last_line = text.count("\n") + (not text.endswith("\n"))
         self.most_rows = last_line - first[0] + 1 + len(early)
         if self.most_rows > MAX_POINTS or self.most_rows * len(self.headings) > MAX_NUMBERS:
@@ -71,7 +71,9 @@ class Table:
 
     @property
     def title(self) -> str:
-        """The words above the headings. In a table of ours they are only the user's comments."""
+        """The text above the headings. It is empty for our own tables, where that text is the
+        user's.
+        """
         return "" if self.notes.reference else "\n".join(self.notes.comments)
 
     def read(self, indices: list[int]) -> Body:
@@ -146,7 +148,7 @@ def _share_of_numbers(cells: list[str]) -> float:
 def _headings(
     path: PathLike, above: list[Line], first: Line, delimiter: str
 ) -> tuple[list[Line], int, list[str], list[Line]]:
-    """The title's lines, the headings' line and cells, and the damaged rows before ``first``."""
+    """The title's lines, the headings' line and cells, and the damaged rows before `first`."""
     width = len(_trimmed(_cells(path, first, delimiter)))
     for index in reversed(range(len(above))):
         headings = _heading_cells(path, above[index], delimiter, width)
@@ -172,7 +174,7 @@ def _headings(
 
 
 def _heading_cells(path: PathLike, line: Line, delimiter: str, width: int) -> list[str]:
-    """The cells of a line that could head ``width`` columns of a sweep; none for any other."""
+    """The cells of a line that could head `width` columns of a sweep; none for any other."""
     number, text = line
     least = width if _REMARK.match(text) else min(width, 3)
     text = _INDEX_COMMA.sub("_", text).lstrip("!#% ")
@@ -208,7 +210,9 @@ def _up_to_end(
             yield line, True
             continue
         if ended:
-            raise FileError(path, "more follows END; save one channel to a file", line[0])
+            raise FileError(
+                path, "more data follows END; save each channel in its own file", line[0]
+            )
         if not (ended := bool(_END.fullmatch(line[1]))):
             yield line, False
     if needs_end and not ended:

@@ -41,10 +41,10 @@ _SWR = re.compile(r"\bv?swr\b", re.IGNORECASE)
 
 
 def titled_reference(title: str, z0: ArrayLike | None, doubts: list[str]) -> ArrayLike:
-    """The reference impedance, from the title and the option ``z0``."""
+    """The reference impedance, from the title and the option `z0`."""
     found = list(_REFERENCE.finditer(title))
     ohms = {_ohms(match["ohms"] or match["before"]) for match in found}
-    # In "RG-59, Z0 = 75" it may be the cable's own.
+    # In "RG-59, Z0 = 75", the value may be the cable's impedance and not the reference.
     unclear = len(ohms) > 1 or any(
         match["more"] or (match["loose"] and ohms != {_USUAL_OHMS}) for match in found
     )
@@ -61,14 +61,14 @@ def titled_reference(title: str, z0: ArrayLike | None, doubts: list[str]) -> Arr
         )
     if other := next((m for m in _RESISTANCE.finditer(title) if _ohms(m[1]) != _USUAL_OHMS), None):
         doubts.append(
-            f"the title mentions {quoted(other[0])}, but the reference impedance was taken as "
-            "50 Ω; the option z0 states it"
+            f"the title mentions {quoted(other[0])}, but the reference impedance was taken as 50 "
+            "Ω; give the option z0 to change it"
         )
     return _USUAL_OHMS
 
 
 def check_title_names(title: str) -> None:
-    """Refuse a title that leaves open which S-parameter unnamed columns are, if they are one."""
+    """Refuse unnamed columns if the title makes it unclear which S-parameter they hold."""
     remedy = "name it in the headings, as in 'S21 (dB)', or give the option parameters"
     named = sorted(entries_named(title))
     if len(named) > 1:
@@ -77,8 +77,8 @@ def check_title_names(title: str) -> None:
     if not named and (word := _NOT_S11.search(_REFERENCE.sub("", title))):
         line = word.string[word.string.rfind("\n", 0, word.start()) + 1 :].partition("\n")[0]
         raise InputError(
-            f"the title {quoted(line)} suggests that the columns are not S11; a CSV sweep holds "
-            f"S-parameters, so if they are one, {remedy}"
+            f"the title {quoted(line)} suggests that the columns are not S11; a CSV sweep must "
+            f"hold S-parameters, so if the columns are an S-parameter, {remedy}"
         )
 
 
@@ -98,12 +98,13 @@ def magnitude_doubts(
         remedy = "change the sign of the dB values" if pair.form == "DB" else f"export {name}"
         raise InputError(
             f"the title says {quoted(word[0])}, and as {name} the numbers would be a gain; "
-            f"{remedy}, or remove those words if it is one"
+            f"{remedy}, or remove those words if it really is a gain"
         )
     if assumed and median > _WELL_ABOVE_1:
         return [
-            f"the columns were taken for {name}, but their median magnitude is {median:.3g}, and a "
-            "passive reflection is at most 1; they may be an impedance, a loss or a transmission"
+            f"the columns were assumed to be {name}, but their median magnitude is {median:.3g}, "
+            "and a passive reflection is at most 1; they may be an impedance, a loss or a "
+            "transmission"
         ]
     return []
 

@@ -1,6 +1,6 @@
 """Reading a CITIfile.
 
-A package declares its axes (``VAR``) and its arrays (``DATA``). The values of each follow in the
+A package declares its axes (`VAR`) and its arrays (`DATA`). The values of each follow in the
 declared order. The frequency is in hertz. Each value of the other axes is a block.
 """
 
@@ -140,7 +140,7 @@ def _with_networks(path: PathLike, packages: list[_Package]) -> list[_Package]:
 
 
 def _wanted_arrays(path: PathLike, package: _Package) -> dict[Key, int]:
-    """Where each array that the network needs stands among the ``DATA`` lines."""
+    """The index, among the `DATA` lines, of each array that the network needs."""
     found: dict[Key, int] = {}
     for index, line in enumerate(package.arrays):
         name, form = line.rest.rsplit(maxsplit=1)

@@ -1,7 +1,7 @@
-"""Reading MDIF, both the general form and the ``ACDATA`` form.
+"""Reading MDIF, both the general form and the `ACDATA` form.
 
-``VAR`` lines tell the blocks apart, and ``%`` lines name a block's columns. The general form is
-in hertz, with real and imaginary parts. The other has an option line, as in Touchstone.
+`VAR` lines identify the blocks, and `%` lines name a block's columns. The general form is in hertz,
+with real and imaginary parts. The other has an option line, as in Touchstone.
 """
 
 import re
@@ -35,7 +35,7 @@ _LONGEST_NAME = 500
 
 @dataclass
 class _Columns:
-    """``pairs`` gives the first of each array's two columns."""
+    """`pairs` gives the first of each array's two columns."""
 
     width: int = 0
     frequency: int | None = None
@@ -47,7 +47,7 @@ class _Columns:
 
 @dataclass
 class _Section:
-    """All from a ``BEGIN`` to its ``END``. The numbers start below ``above``."""
+    """Everything from a `BEGIN` to its `END`. The numbers start below the line `above`."""
 
     begin: KeywordLine
     above: KeywordLine
@@ -81,7 +81,9 @@ def read_mdif(path: PathLike, text: str, z0: ArrayLike | None, block: Block | No
     if section.option_line:
         ohms = list(options.resistance)
         if z0 is not None and set(np.ravel(z0)) != set(options.resistance):
-            raise FileError(path, "gives its own reference, which the option z0 contradicts")
+            raise FileError(
+                path, "gives its own reference impedance, which contradicts the option z0"
+            )
         z0 = ohms
     table, lines = _table(path, text, section)
     kept = [columns.frequency, *(at + half for at in columns.pairs.values() for half in (0, 1))]
@@ -94,7 +96,7 @@ def read_mdif(path: PathLike, text: str, z0: ArrayLike | None, block: Block | No
         z0=z0,
         name=block_name(path, blocks, index),
         comments=comments + block_comments(section.variables),
-        doubts=["the file's noise data is unread"] if has_noise else [],
+        doubts=["the file's noise data was not read"] if has_noise else [],
     )
 
 
@@ -107,7 +109,9 @@ def _sections(path: PathLike, text: str) -> tuple[list[_Section], list[str]]:
         follows_numbers = bool(text[previous_end : line.start].strip())
         previous_end = line.end
         if section is None and follows_numbers and sections:
-            raise FileError(path, "numbers stand above this line, outside any block", line.number)
+            raise FileError(
+                path, "there are numbers above this line, outside any block", line.number
+            )
         if line.text.startswith("!") or line.keyword == "REM":
             if not sections:
                 comments.append(line.text.removeprefix("!").strip())
@@ -126,7 +130,7 @@ def _sections(path: PathLike, text: str) -> tuple[list[_Section], list[str]]:
             section = _Section(line, line, line, variables)
         elif section is None:
             if sections and not line.text.startswith("#"):
-                raise FileError(path, f"{quoted(line.text)} stands outside any block", line.number)
+                raise FileError(path, f"{quoted(line.text)} is outside any block", line.number)
         elif line.keyword == "END":
             section.end = line
             sections.append(section)
@@ -148,10 +152,10 @@ def _sections(path: PathLike, text: str) -> tuple[list[_Section], list[str]]:
 
 
 def _heading(path: PathLike, text: str, section: _Section, line: KeywordLine) -> KeywordLine:
-    """The line, if no numbers stand above it. Blocks that hold no network may have several."""
+    """Check that no numbers precede this heading line. Blocks without a network are exempt."""
     between = text[section.above.end : line.start]
     if re.search(r"^[ \t]*+[-+.0-9]", between, re.M) and _columns(section.names[:200]).pairs:
-        raise FileError(path, f"{quoted(line.text)} cannot stand among the numbers", line.number)
+        raise FileError(path, f"{quoted(line.text)} is not allowed among the numbers", line.number)
     return line
 
 
@@ -185,7 +189,7 @@ def _options(path: PathLike, section: _Section) -> OptionLine:
             cause = "the block has no option line to give its unit and format; export it again"
             raise FileError(path, cause, section.begin.number)
         return OptionLine(unit=columns.unit or "Hz", form="RI")
-    # Also written as "# AC ( GHZ S MA R 50 FC 1 0 )", where "FC 1 0" is no frequency conversion.
+    # Also written as "# AC ( GHZ S MA R 50 FC 1 0 )". "FC 1 0" means no frequency conversion.
     words = re.sub(r"(?i)\bAC\b|[()]|\bFC\s+1(?:\.0*)?\s+0(?:\.0*)?(?![0-9.])", " ", line.text)
     try:
         options = parse_options(words.partition("!")[0])
@@ -208,7 +212,7 @@ def _table(path: PathLike, text: str, section: _Section) -> tuple[RealArray, Int
     place = (rows.counts.cumsum() - rows.counts) % width
     broken = place + rows.counts > width
     broken[-1] |= rows.values.size % width != 0
-    # Every point wraps in the same way, so short rows cannot add up to a point unseen.
+    # Every point must wrap in the same way, so that short rows cannot add up to a false point.
     if not broken.any():
         lines_per_point = np.diff(np.flatnonzero(place == 0), append=len(place))
         broken[place == 0] = lines_per_point != lines_per_point[0]

@@ -1,4 +1,4 @@
-"""Everything in a Touchstone file but its numbers: the option line and version 2's keywords."""
+"""The header of a Touchstone file: the option line and the keywords of version 2."""
 
 import math
 import re
@@ -36,7 +36,7 @@ class OptionLine:
 
 @dataclass
 class Header:
-    """What stands above the data, which begins at the offset ``end``."""
+    """Everything above the data. The data begins at the offset `end`."""
 
     options: OptionLine | None = None
     version_2: bool = False
@@ -64,7 +64,7 @@ def read_header(path: PathLike, text: str) -> Header:
     header = Header(end=len(text))
     seen: set[str] = set()
     keyword = ""
-    # A bare # is an option line with every default, unless it turns out to frame a title.
+    # A bare # is an option line with all the defaults, unless it is part of a frame around a title.
     only_bare = framed = False
     for count, (number, offset, line) in enumerate(filled_lines(path, text)):
         if count == MAX_HEADER_LINES:
@@ -152,13 +152,13 @@ def parse_options(line: str, earlier: OptionLine | None = None) -> OptionLine:
 
 
 def split_keyword(line: str) -> tuple[str, str]:
-    """``("numberofports", "2")`` for ``[Number of Ports] 2``."""
+    """`("numberofports", "2")` for `[Number of Ports] 2`."""
     match = _KEYWORD.match(line)
     return (re.sub(r"[\s_-]", "", match[1]).lower(), match[2].strip()) if match else ("", "")
 
 
 def _require_frequency_axis(words: list[str]) -> None:
-    """A PNA puts the unit of whatever it swept first, so seconds give a line with S twice."""
+    """A PNA writes the unit of its sweep first. For seconds, the option line then has S twice."""
     if not words or any(word.endswith("hz") for word in words):
         return
     if words[0] == "s" and any(spelled(word, KINDS) for word in words[1:]):
@@ -175,7 +175,7 @@ def _option(word: str) -> tuple[str, str] | None:
 
 
 def _is_options(line: str, earlier: OptionLine | None) -> bool:
-    """Whether this is the option line, perhaps mistyped, rather than a title after a ``#``."""
+    """Whether this is the option line, perhaps mistyped, rather than a title after a `#`."""
     words = re.split(r"[\s,;]+", line[1:].strip(" \t,;"), maxsplit=8)
     known = [word for word in words if _option(word) or re.fullmatch(r"[Rr]?[0-9.]*", word)]
     if earlier and any(map(_option, words)):
@@ -190,7 +190,9 @@ def _is_known(line: str) -> bool:
 def _take_keyword(header: Header, keyword: str, value: str, line: str) -> None:
     if keyword == "version":
         if value.replace(",", ".") not in ("2", "2.0", "2.1"):
-            raise InputError(f"Touchstone version {quoted(value)} is unknown; 2.0 and 2.1 are read")
+            raise InputError(
+                f"Touchstone version {quoted(value)} is unknown; vnabench reads 2.0 and 2.1"
+            )
         header.version_2 = True
     elif not header.version_2:
         raise InputError(f"{quoted(line)} needs the line '[Version] 2.0' above it")
@@ -214,7 +216,7 @@ def _take_keyword(header: Header, keyword: str, value: str, line: str) -> None:
     elif keyword == "mixedmodeorder":
         header.modes = descriptors(value)
     elif keyword not in ("networkdata", "begininformation", "endinformation") or value:
-        raise InputError(f"{quoted(line)} is not a keyword line that can stand here")
+        raise InputError(f"{quoted(line)} is not a keyword line that is allowed here")
 
 
 def _count(word: str) -> int:
@@ -229,7 +231,7 @@ def _resistances(words: list[str]) -> list[float]:
     for word in words:
         if len(word) > 60 or not _NUMBERS.fullmatch(word):
             raise InputError(f"{quoted(word)} is not a reference resistance in ohms")
-    # 50,000 is how a decimal-comma program prints 50 Ω; nobody's reference is 50 kΩ.
+    # A program with a decimal comma prints 50 Ω as 50,000. No real reference is 50 kΩ.
     ohms = [parse_quantity(word.strip(",;").replace(",", ".")) for word in words]
     if any(value <= 0 for value in ohms):
         raise InputError("a reference resistance must be above 0 Ω")

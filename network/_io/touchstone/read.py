@@ -31,12 +31,12 @@ _CONTENT = re.compile(r"\n[ \t]*[^!\s]")
 _HFSS_IMPEDANCES = re.compile(r"! ?Port Impedance *([-+0-9.].*(?:\n![ \t]+[-+0-9.].*)*)", re.I)
 _SPACED_THOUSANDS = re.compile(r"\s*[0-9]{1,3} [0-9]{3}\b")
 _NOISE_COLUMNS = 5
-# Whoever types a few points leaves the phase at 0 knowingly.
+# A file with so few points was probably typed, with the phase left at 0 on purpose.
 _MOST_TYPED_POINTS = 10
 
 
 def ports_in_name(path: PathLike) -> int | None:
-    """The 2 of ``filter.s2p``."""
+    """The 2 of `filter.s2p`."""
     match = _ENDING.fullmatch(Path(path).suffix)
     return int(match[1]) if match else None
 
@@ -49,7 +49,10 @@ def read_touchstone(path: PathLike, text: str) -> Network:
     notes = read_notes(path, [*header.comments, *notes_among_data(text, header.end)])
     z0 = _references(path, header.reference, options, ports)
     if ports == 2 and header.version_2 and header.by_column is None and header.matrix == "full":
-        raise FileError(path, "lacks [Two-Port Data Order], so S21 cannot be told from S12; add it")
+        raise FileError(
+            path,
+            "has no [Two-Port Data Order], so the order of S21 and S12 is unknown; add that line",
+        )
 
     doubts = _hfss_doubts(text, header.end, z0)
     row, column = entry_order(ports, header.matrix, header.by_column is not False)
@@ -70,8 +73,8 @@ def read_touchstone(path: PathLike, text: str) -> Network:
         matrices = matrices[:, order][:, :, order]
     if notes.pairs and not pairs:
         doubts.append(
-            "the file notes that it holds mixed-mode data, but has no [Mixed-Mode Order], so each "
-            "port here may be a differential or a common mode"
+            "the file's notes say that it holds mixed-mode data, but has no [Mixed-Mode Order], "
+            "so each port here may be a differential or a common mode"
         )
     # Version 1 holds Z, Y, H and G already divided by the reference.
     whole = np.ones((ports, ports), bool)
@@ -94,7 +97,7 @@ def read_touchstone(path: PathLike, text: str) -> Network:
 def _modes(
     path: PathLike, header: Header, options: OptionLine, z0: RealArray
 ) -> tuple[Pairs, list[int], RealArray]:
-    """The pairs, the file's rows in our order, and their impedances; ``z0`` is by port."""
+    """The pairs, the file's rows in our order, and their impedances; `z0` is by port."""
     try:
         pairs, order = pairs_and_rows(header.modes or (), len(z0))
         if pairs and (options.kind in "HG" or header.noise_points):
@@ -123,7 +126,7 @@ def _data(path: PathLike, text: str, header: Header) -> tuple[int, Rows, Rows]:
 
 
 def _sections(path: PathLike, text: str, header: Header) -> tuple[int, tuple[int, int]]:
-    """Where the network data ends, and where ``[Noise Data]`` begins and ends."""
+    """Where the network data ends, and where `[Noise Data]` begins and ends."""
     end, noise = len(text), None
     agreeing: set[str] = set()
     # Finding one character is far faster than the pattern, and most files have none or one.
@@ -141,17 +144,20 @@ def _sections(path: PathLike, text: str, header: Header) -> tuple[int, tuple[int
             elif keyword == "end" and not value:
                 end = match.start()
                 if _CONTENT.search(text, match.end()):
-                    raise InputError("more follows [End]; remove it, or split the file")
+                    raise InputError("more data follows [End]; remove it, or split the file")
                 break
             else:
-                raise InputError(f"{quoted(match[1])} cannot stand among the data")
+                raise InputError(f"{quoted(match[1])} is not allowed among the data")
         except InputError as error:
             raise FileError(path, str(error), line_number(text, match.start(1))) from error
     return (noise.start(), (noise.end(), end)) if noise else (end, (0, 0))
 
 
 def _ports_by_layout(path: PathLike, rows: Rows) -> int:
-    """Only a point's first line has an odd count, since it alone holds a frequency."""
+    """Count the ports.
+
+    Only a point's first line has a frequency, and so an odd number of values.
+    """
     later_points = np.flatnonzero(rows.counts[1:] % 2) + 1
     width = int(rows.counts[: later_points[0] if later_points.size else None].sum())
     ports = math.isqrt(width // 2)
@@ -162,7 +168,7 @@ def _ports_by_layout(path: PathLike, rows: Rows) -> int:
 
 
 def _first_noise_row(rows: Rows) -> int:
-    """Noise rows are the closing rows of five, and start no higher than the sweep reached."""
+    """Noise rows are the last rows with five values. They start at or below the sweep's top."""
     others = np.flatnonzero(rows.counts != _NOISE_COLUMNS)
     first = int(others[-1]) + 1 if others.size else len(rows.counts)
     network, noise = rows.split(first)
@@ -181,7 +187,7 @@ def _without_surplus(rows: Rows, doubts: list[str]) -> Rows:
     if width <= 3 or width % 2 == 0 or (rows.counts != width).any():
         return rows
     doubts.append(
-        f"a one-port has 3 columns, but the file has {width}; the last {width - 3} are unread"
+        f"a one-port has 3 columns, but the file has {width}; the last {width - 3} were not read"
     )
     kept = rows.values.reshape(-1, width)[:, :3]
     return Rows(kept.ravel(), np.full_like(rows.counts, 3), rows.lines)
@@ -207,8 +213,9 @@ def _points(
         extent = f" (to line {last})" if stop - 1 > first else ""
         raise FileError(
             path,
-            f"a point needs {width} numbers, but this one has {rows.counts[first:stop].sum()}"
-            f"{extent}; the row is damaged, or the file has another number of ports than it says",
+            f"a point needs {width} numbers, but this one has "
+            f"{rows.counts[first:stop].sum()}{extent}; the row is damaged, or the file does not "
+            "have the stated number of ports",
             int(rows.lines[first]),
         )
     return rows.values.reshape(-1, width), rows.lines[starts]
@@ -251,8 +258,8 @@ def _noise(
         if ohms != z0[0]:
             optimum = referred_to(z0[0], optimum, ohms)
             doubts.append(
-                f"the noise data's source reflection was taken to be for the option line's "
-                f"{ohms:g} Ω, and converted to port 1's {z0[0]:g} Ω"
+                "the noise data's source reflection was assumed to be referred to the option "
+                f"line's {ohms:g} Ω, and was converted to port 1's {z0[0]:g} Ω"
             )
     finite = np.isfinite([table[:, 1], optimum[:, 0], resistance]).all(axis=0)
     refuse_rows(path, rows.lines, ~finite, "a value is infinite or too large")
@@ -260,7 +267,7 @@ def _noise(
 
 
 def _hfss_doubts(text: str, start: int, z0: RealArray) -> list[str]:
-    """HFSS lists each point's port impedances in comments, which may differ from ``z0``."""
+    """HFSS lists each point's port impedances in comments, which may differ from `z0`."""
     for listed in {match[1] for match in _HFSS_IMPEDANCES.finditer(text, start)}:
         try:
             pairs = np.array(listed.replace("!", " ").split(), float).view(complex)

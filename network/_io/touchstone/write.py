@@ -21,7 +21,7 @@ _SYMMETRY_TOLERANCE = 1e-12
 
 
 def need_for_version_2(network: Network, matrix: str) -> str | None:
-    """What version 1 cannot hold of this network, if anything."""
+    """The feature of this network that version 1 cannot hold, or `None`."""
     if network.pairs:
         return "mixed-mode data"
     if (network.z0 != network.z0[0]).any():
@@ -30,7 +30,10 @@ def need_for_version_2(network: Network, matrix: str) -> str | None:
         return "a triangular matrix"
     # In version 1, a step back in frequency is all that marks the start of noise data.
     if network.ports == 2 and (np.diff(network.f) <= 0).any():
-        return "a two-port whose frequencies do not rise, as readers take such rows for noise data"
+        return (
+            "a two-port whose frequencies do not rise, as other programs read such rows as noise "
+            "data"
+        )
     if network.noise and network.noise.f.size and network.noise.f[0] >= network.f[-1]:
         return "noise data that starts at or above the last frequency"
     return None
@@ -86,7 +89,7 @@ def _require_symmetry(network: Network, matrices: ComplexArray) -> None:
 def _keywords(network: Network, matrix: str, noise: NoiseParameters | None) -> Iterator[str]:
     yield f"[Number of Ports] {network.ports}"
     if network.ports == 2:
-        # The order of version 1 is also right for readers that skip keywords. A triangle has none.
+        # The order of version 1 also suits readers that skip keywords. A triangle has no order.
         yield f"[Two-Port Data Order] {'21_12' if matrix == 'full' else '12_21'}"
     yield f"[Number of Frequencies] {network.points}"
     if noise:

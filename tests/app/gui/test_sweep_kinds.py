@@ -49,7 +49,7 @@ def test_segments_are_typed_in_any_order_and_a_mistake_loses_nothing(user):
     user.type("Start of segment 2", "10M")
     user.sees("Segment 2:")
     user.type("Stop of segment 2", "150M")
-    user.sees("without touching")
+    user.sees("must not touch")
     user.type("Points of segment 2", "2")
     assert not user.session.link.sweep.segments
     user.type("Stop of segment 2", "20M")
