@@ -47,8 +47,6 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ env.PYTHON_VERSION }}
-          cache: pip
-          cache-dependency-path: constraints.txt
       - name: Install Qt's system libraries
         if: runner.os == 'Linux'
         run: sudo python3 scripts/qt_libraries.py --display

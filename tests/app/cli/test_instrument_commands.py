@@ -1,9 +1,7 @@
 """The commands that talk to an instrument."""
 
 import csv
-import signal
 import socket
-import sys
 import threading
 import time
 from functools import partial
@@ -13,7 +11,7 @@ import numpy as np
 import pytest
 import serial
 
-from support.commands import Operator, ok, run, start
+from support.commands import STOP_SIGNALS, Operator, ok, run, send_signal, start, start_stoppable
 from vnabench.app import Bench, Limit, Limits
 from vnabench.calibration import Calibration
 from vnabench.drivers import Sweep
@@ -187,17 +185,14 @@ def test_a_pulled_cable_keeps_the_measured_steps(nanovna):
     ok(words, "--resume", stdin=Operator(*attaching(nanovna, "open", "load")))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", STOP_SIGNALS)
 def test_a_stopped_process_restores_the_instrument(nanovna, stop):
     before = nanovna.state()
-    restore = partial(signal.signal, signal.SIGINT, signal.default_int_handler)
-    with start(
-        "measure", nanovna.address, *SWEEP, "--every", "1", "-o", "a.s1p", preexec_fn=restore
-    ) as process:
+    words = "measure", nanovna.address, *SWEEP, "--every", "1", "-o", "a.s1p"
+    with start_stoppable(*words) as process:
         process.stdout.readline()
         assert nanovna.state() != before
-        process.send_signal(stop)
+        send_signal(process, stop)
         assert "Traceback" not in process.stderr.read()
     assert (process.returncode, nanovna.state()) == (130, before)
 
