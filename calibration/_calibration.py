@@ -40,9 +40,10 @@ from ._uncertainty.result import Uncertainty, bare_covariance
 
 
 class Calibration:
-    """Error terms, with all that they were solved from. Immutable.
+    """A solved calibration: the error terms, and the sweeps and kit that they came from.
 
-    Get one from ``solve``, a ``Procedure``, ``Bench.calibrate`` or ``Calibration.load``.
+    A calibration is immutable. Get one from `solve`, `Procedure.solve`, `Bench.calibrate` or
+    `Calibration.load`, and apply it to a raw sweep with `correct`.
     """
 
     def __init__(self, record: Record) -> None:
@@ -51,7 +52,12 @@ class Calibration:
 
     @classmethod
     def load(cls, path: PathLike) -> "Calibration":
-        """Read a ``.vcal`` file, or a ``.cal`` of NanoVNA-Saver, NanoVNA-App or LibreVNA."""
+        """Read a `.vcal` file, or a `.cal` file of NanoVNA-Saver, NanoVNA-App or LibreVNA.
+
+        Raises:
+            FileError: The file cannot be read or solved, or the calibration is unfinished. Open an
+                unfinished calibration with `Procedure.load`.
+        """
         from ._io.dispatch import read_record
 
         record = read_record(path)
@@ -65,57 +71,65 @@ class Calibration:
             raise FileError(path, str(error)) from error
 
     def save(self, path: PathLike) -> None:
-        """Write a ``.vcal`` file atomically; a name ending ``.cal`` exports to NanoVNA-Saver."""
+        """Write the calibration to a `.vcal` file.
+
+        A name that ends in `.cal` exports it for NanoVNA-Saver instead. The write is atomic: if it
+        fails, an existing file is unchanged.
+
+        Raises:
+            FileError: The file cannot be written, or its format cannot hold this calibration.
+        """
         from ._io.dispatch import write_record
 
         write_record(self._record, path)
 
     @property
     def name(self) -> str:
-        """The name that it was given, or else that of its file."""
+        """The name of the calibration. If it was loaded without a name, the name of its file."""
         return self._record.name
 
     @property
     def method(self) -> str:
-        """Its method's key in ``METHODS``."""
+        """The name of the method, which is a key of `METHODS`."""
         return self._record.method.name
 
     @property
     def kit(self) -> Kit:
-        """The definitions that it was solved with."""
+        """The kit whose definitions were used to solve the calibration."""
         return self._record.kit
 
     @property
     def f(self) -> RealArray:
-        """The frequencies that the standards were measured at, in hertz."""
+        """The frequencies at which the standards were measured, in hertz."""
         return self._record.f
 
     @property
     def ports(self) -> tuple[int, ...]:
-        """The instrument's ports that are calibrated."""
+        """The numbers of the calibrated instrument ports, counted from 1."""
         return self._corrector.ports
 
     @property
     def created(self) -> datetime:
-        """When the oldest standard was measured or, where the sweeps do not say, first solved.
+        """The time at which the oldest standard was measured.
 
-        Where ``age_known`` is false, it is only the time at which the imported file was written.
+        If the sweeps have no time, it is the time of the first solve. If `age_known` is false, it
+        is only the time at which the imported file was written.
         """
         return self._record.created
 
     @property
     def age_known(self) -> bool:
-        """False for a calibration from another program's file that holds no date."""
+        """False if the calibration was imported from another program's file that has no date."""
         return self._record.age_known
 
     @property
     def acquisition(self) -> Acquisition | None:
-        """The instrument and its settings, where one of our drivers measured the standards."""
+        """The instrument and its settings, or `None` if vnabench did not measure the standards."""
         return self._corrector.acquisition
 
     @cached_property
     def sweep(self) -> Sweep:
-        """The sweep that measures on the calibration's own grid, with its own settings."""
+        """A `Sweep` with the frequencies, IF bandwidth and power of the calibration."""
         asked = self.acquisition.sweep if self.acquisition else self._record.sweep
         if asked and asked.points == len(self.f):
             return asked
@@ -126,38 +140,40 @@ class Calibration:
 
     @property
     def measured(self) -> Mapping[str, Network]:
-        """Each step's raw sweep; the mean, where it was repeated."""
+        """The raw sweep of each step, by step name. Repeated sweeps are averaged."""
         return self._record.measured
 
     @property
     def caveats(self) -> tuple[Caveat, ...]:
-        """What every trace corrected with this calibration will be marked with.
+        """The caveats that are added to every trace that this calibration corrects.
 
-        The findings are among them. Only a plain set of single sweeps, in which a quick look shows
-        nothing, is not checked further until ``findings`` is read.
+        They include the findings, with one exception. A set of single sweeps with no extra
+        standards gets only a quick check. If that check finds nothing, the full checks run only
+        when you read `findings`.
         """
         return self._corrector.caveats
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """What looks wrong; empty for a sound calibration."""
+        """The problems that the checks found. Empty if the calibration looks correct."""
         return self._corrector.findings
 
     @cached_property
     def confirmed(self) -> bool:
         """Whether the short and the open are known not to be swapped, on every port.
 
-        The bare port shows that, or an earlier calibration that was confirmed itself. It is false
-        for a method that takes no short, open and load.
+        The evidence is a sweep of the bare port, or an earlier calibration that is confirmed.
+        Always false for a method that does not use a short, an open and a load.
         """
         ports = swappable_ports(self._record)
         return bool(ports) and confirmed_ports(self._record) == ports
 
     @property
     def terms(self) -> Mapping[str, Network]:
-        """Every error term as a one-port: ``forward_directivity``, ``reverse_load_match``, …
+        """The error terms by name, each as a one-port `Network`.
 
-        With more than two ports: ``port3_directivity``, ``port1_to_port3_load_match``, …
+        With one or two ports the names are `forward_directivity`, `reverse_load_match` and so on.
+        With more ports they are `port3_directivity`, `port1_to_port3_load_match` and so on.
         """
         return {
             name: self._network(term, name) for name, term in self._corrector.model.terms.items()
@@ -165,7 +181,10 @@ class Calibration:
 
     @property
     def residuals(self) -> Mapping[str, ComplexArray]:
-        """Each one-port standard, corrected, less its definition. With three, all are 0."""
+        """For each one-port standard, its corrected Γ minus its definition, shaped `(points,)`.
+
+        On a port with only three standards the residuals are always 0.
+        """
         inputs = self._record.inputs()
         return {
             name: self.port(reading.step.at[0]).correct(inputs.raw[name]) - inputs.known[name]
@@ -177,24 +196,40 @@ class Calibration:
 
     @property
     def solved_standards(self) -> Mapping[str, Network]:
-        """The standards that the method works out for itself: an unknown thru, TRL's others."""
+        """The standards that the method determines itself, by name.
+
+        Examples are the unknown thru, and the reflect and the lines of TRL.
+        """
         found = self._corrector.solution.solved_standards
         return {name: self._network(s, f"solved {name}") for name, s in found.items()}
 
     @property
     def propagation_constant(self) -> ComplexArray:
-        """γ = α + jβ of the TRL lines, per metre."""
+        """The propagation constant γ = α + jβ of the TRL lines, per metre, shaped `(points,)`.
+
+        Raises:
+            CalibrationError: The method is not TRL, or no line lengths were given.
+        """
         if self._corrector.solution.propagation_constant is None:
             raise CalibrationError("only TRL with line lengths finds a propagation constant")
         return frozen(self._corrector.solution.propagation_constant)
 
     @property
     def effective_permittivity(self) -> ComplexArray:
-        """−(γ·c/ω)² of the TRL lines."""
+        """The complex effective permittivity −(γ·c/ω)² of the TRL lines, shaped `(points,)`.
+
+        Raises:
+            CalibrationError: The method is not TRL, or no line lengths were given.
+        """
         return -((self.propagation_constant * SPEED_OF_LIGHT / (2 * np.pi * self.f)) ** 2)
 
     def port(self, port: int) -> ErrorNetwork:
-        """A port's three-term error network."""
+        """Return the three-term error network of an instrument port, counted from 1.
+
+        Raises:
+            CalibrationError: The port is not calibrated, or the method does not determine all three
+                terms for it.
+        """
         if port not in self.ports:
             raise CalibrationError(
                 f"the calibration is for {name_ports(self.ports)}, not for port {port}"
@@ -205,13 +240,23 @@ class Calibration:
         return found
 
     def error_box(self, port: int) -> Network:
-        """A port's error network as a two-port, with its port 1 towards the analyzer."""
+        """Return the error network of a port as a two-port, with port 1 towards the analyzer.
+
+        One port determines only the product S21·S12, so that is split evenly. If a thru was
+        measured, the boxes of the other ports are split to give the measured transmission.
+
+        Raises:
+            CalibrationError: The port has no three-term error network.
+        """
         terms = self.port(port)
         box = error_box(self.f, self._corrector.model, self.ports.index(port), terms)
         return self._network(box, f"error box of port {port}")
 
     def coverage(self, f: ArrayLike) -> Coverage:
-        """How a sweep of these frequencies would be corrected."""
+        """Return how the calibration covers the frequencies `f`, in hertz.
+
+        The result is `"exact"`, `"interpolated"` or `"out of range"`.
+        """
         return self._corrector.grids.coverage(checked_frequencies(f))
 
     def correct(
@@ -222,12 +267,22 @@ class Calibration:
         port: int | Sequence[int] | None = None,
         second_tier: bool = False,
     ) -> Network:
-        """The device's S-parameters from its raw sweep. Each new caveat is also a warning.
+        """Return the corrected S-parameters of a device from its raw sweep.
+
+        The error terms are interpolated if necessary, but never extrapolated. Doubts about the
+        calibration or its fit to this sweep are added to the result's `caveats`, and each is also
+        issued as a `VnaBenchWarning`.
 
         Args:
-            reverse: for a one-path instrument, the raw sweep with the device turned round.
-            port: correct just the reflection at this port, or a device on just these ports.
-            second_tier: allow data that has been corrected already.
+            raw: The raw sweep of the device.
+            reverse: For a one-path instrument, the raw sweep with the device turned round.
+            port: One port number, to correct only the reflection at that port. Or several port
+                numbers, for a device that is connected to only those ports.
+            second_tier: Accept a sweep that is already corrected.
+
+        Raises:
+            CalibrationError: The sweep is outside the calibrated span, was measured on other ports,
+                or is already corrected.
         """
         corrected, doubts = self._corrector.correct(raw, reverse, port, second_tier)
         _warn(doubts)
@@ -251,17 +306,28 @@ class Calibration:
         trials: int | None = None,
         seed: int = 0,
     ) -> Uncertainty:
-        """The corrected sweep, with its uncertainty from the kit, the noise and what is stated.
+        """Correct a sweep and estimate its uncertainty.
+
+        The sources are the kit's stated uncertainties, the noise of repeated sweeps, and the
+        `repeatability` and `drift` that you give.
 
         Args:
-            raw: a sweep, or repeated sweeps, whose mean is corrected. ``reverse`` likewise.
-            fixture: applied after the correction, and taken as exact.
-            repeatability: the standard uncertainty of Re and of Im of the reflection that each
-                connection adds: one number, or one for each point.
-            drift: the same of the change in each error term since the calibration; relative for
-                tracking, and as a reflection for directivity and match.
-            trials: solve this many Monte Carlo trials, drawn from ``seed``, in place of the linear
-                propagation.
+            raw: A raw sweep, or a list of repeated sweeps. Their mean is corrected.
+            reverse: Like `raw`, with the device turned round, for a one-path instrument.
+            fixture: A fixture to remove after the correction. It is assumed to be exact.
+            port: As for `correct`.
+            second_tier: As for `correct`.
+            repeatability: The standard uncertainty of the real and of the imaginary part of the
+                reflection that each connection adds. Give one number, or one for each point.
+            drift: The standard uncertainty of the change in each error term since the calibration,
+                in the same form. It is relative for the tracking terms, and a reflection
+                coefficient for directivity and match.
+            trials: Run this many Monte Carlo trials instead of the linear propagation.
+            seed: The seed of the random numbers for the trials.
+
+        Raises:
+            CalibrationError: The method has no uncertainty (see `has_uncertainty`), or `correct`
+                would refuse the sweep.
         """
         measurement, doubts = measurement_of(
             self._corrector, raw, reverse, port, second_tier, fixture, repeatability, drift
@@ -273,23 +339,35 @@ class Calibration:
     def covariance(
         self, raw: Measured, reverse: Measured | None = None, **options: Any
     ) -> RealArray:
-        """Shaped (points, 2k, 2k) for k parameters in row order: Re S11, Im S11, Re S12, …
+        """Return the covariance matrix of the corrected S-parameters at each frequency.
 
-        It takes the options of ``uncertainty``, and warns where a main source is left out.
+        The shape is `(points, 2k, 2k)` for k parameters, in the order Re S11, Im S11, Re S12, Im
+        S12 and so on. The arguments are those of `uncertainty`. A `VnaBenchWarning` is issued if a
+        main source of uncertainty is not included.
         """
         return bare_covariance(self.uncertainty(raw, reverse, **options))
 
     def with_kit(self, kit: KitLike, *, kit2: KitLike | None = None) -> "Calibration":
-        """The same sweeps solved again with other definitions."""
+        """Return a calibration that is solved from the same sweeps with another kit.
+
+        `kit` and `kit2` have the same meaning as in `solve`.
+        """
         standards = kit_for(self._record.captures, self._record.options.ports, kit, kit2)
         return announced(Calibration(self._record.replace(kit=standards)))
 
     def with_name(self, name: str) -> "Calibration":
-        """The same calibration under another name."""
+        """Return a copy of the calibration with another name."""
         return Calibration(self._record.replace(name=name))
 
     def relabelled(self, moves: Mapping[str, str] | Iterable[tuple[str, str]]) -> "Calibration":
-        """Solved again with sweeps moved to other steps: ``{"short": "open", "open": "short"}``."""
+        """Return a calibration that is solved again with sweeps moved to other steps.
+
+        `moves` maps the present step name to the correct one, for example
+        `{"short": "open", "open": "short"}`. A finding's `relabel` can be passed directly.
+
+        Raises:
+            InputError: A step does not exist or has no sweep, or a sweep would be overwritten.
+        """
         return announced(Calibration(self._record.relabelled(moves)))
 
     def __str__(self) -> str:
@@ -303,12 +381,12 @@ class Calibration:
 
 
 def corrector_of(calibration: Calibration) -> Corrector:
-    """A calibration's workings, for the rest of this package."""
+    """The calibration's `Corrector`, for use inside vnabench."""
     return calibration._corrector
 
 
 def announced(calibration: Calibration) -> Calibration:
-    """Warn of a newly solved calibration's caveats, on behalf of our caller."""
+    """Issue a new calibration's caveats as warnings, attributed to the user's call."""
     _warn(calibration.caveats, stacklevel=4)
     return calibration
 

@@ -1,4 +1,4 @@
-"""A calibration in the making. The wizard, the terminal and scripts all walk this."""
+"""A calibration in progress, shared by the wizard, the command line and scripts."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -28,13 +28,25 @@ from ._methods.run_solver import solved
 
 
 class Procedure:
-    """The steps of a method, and the sweeps taken so far. Steps may be done in any order.
+    """A calibration in progress: the steps of a method and the sweeps recorded so far.
+
+    Call `record` for each step, in any order, and then `solve`. A procedure does not control an
+    instrument; you pass the raw sweeps to it.
 
     Args:
-        sweep: what front ends are to measure with.
-        draft: a file that is rewritten after every change, so that no step can be lost.
-        earlier: a calibration of the same instrument, to judge the steps by.
-        options: those of ``solve``, such as ``port=2``.
+        method: A key of `METHODS`, such as `"solt"`.
+        sweep: The sweep with which the standards are to be measured.
+        kit: The calibration kit, in any form that `solve` accepts.
+        kit2: The kit of port 2, if it is different.
+        name: A name for the calibration.
+        draft: A `.vcal` file that is rewritten after every change, so that no step is lost.
+        earlier: An earlier calibration of the same instrument. The checks compare the steps with
+            it.
+        **options: The method options of `solve`, such as `port=2`.
+
+    Raises:
+        InputError: The method, the kit or an option is not valid.
+        CalibrationError: The kit lacks a standard, or does not cover the sweep.
     """
 
     def __init__(
@@ -59,64 +71,72 @@ class Procedure:
 
     @classmethod
     def load(cls, path: PathLike, *, draft: PathLike | None = None) -> "Procedure":
-        """Go on with an unfinished calibration, or reopen a finished one to redo a step."""
+        """Load an unfinished calibration to continue it, or a finished one to repeat a step.
+
+        Raises:
+            FileError: The file cannot be read.
+        """
         return cls._of(read_record(path), draft)
 
     @classmethod
     def reopen(cls, calibration: Calibration, *, draft: PathLike | None = None) -> "Procedure":
-        """A calibration's steps, all done, so that any can be measured again."""
+        """Return a procedure with the sweeps of a calibration, so that steps can be repeated."""
         return cls._of(corrector_of(calibration).record.replace(sweep=calibration.sweep), draft)
 
     def save(self, path: PathLike) -> None:
-        """Write the steps so far to a ``.vcal`` file."""
+        """Write the procedure, finished or not, to a `.vcal` file."""
         write_record(self._record, path)
 
     @property
     def method(self) -> Method:
-        """The method whose steps these are."""
+        """The calibration method."""
         return self._record.method
 
     @property
     def kit(self) -> Kit:
-        """The definitions that it will be solved with."""
+        """The kit with which the calibration will be solved."""
         return self._record.kit
 
     @property
     def sweep(self) -> Sweep | None:
-        """What front ends are to measure with, if that was given."""
+        """The sweep with which the standards are to be measured, or `None` if none was given."""
         return self._record.sweep
 
     @property
     def ports(self) -> tuple[int, ...]:
-        """The instrument's ports that are being calibrated."""
+        """The numbers of the instrument ports that are being calibrated."""
         return self._record.options.ports
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        """Every step, optional ones too, in the order that takes the fewest reconnections."""
+        """All steps, including optional ones, in the order that needs the fewest connections."""
         return self._record.steps
 
     @property
     def measured(self) -> Mapping[str, Network]:
-        """The raw sweep of each finished step; the mean, where it was repeated."""
+        """The raw sweep of each finished step, by step name. Repeated sweeps are averaged."""
         return self._record.measured
 
     @property
     def pending(self) -> tuple[Step, ...]:
-        """The steps that are neither done nor optional, nor a thru that others have replaced."""
+        """The required steps that are not yet measured.
+
+        With more than two ports, a thru is not pending if other thrus already link its ports,
+        unless the `thrus` option asks for it.
+        """
         return self._record.pending
 
     @property
     def lacks(self) -> str:
-        """What must still be measured, in words; empty once it can be solved."""
+        """A description of what must still be measured. Empty when `solve` can be called."""
         return self._record.lacks
 
     @property
     def earlier(self) -> Calibration | None:
-        """The calibration that was given to judge the steps by.
+        """The earlier calibration that the checks compare the steps with. It can be set.
 
-        A saved procedure keeps what the checks need of it, and goes on using that once loaded,
-        though this is then ``None``.
+        After `load` this is `None`, but the checks still use the earlier error terms, which are
+        saved in the file.
         """
         return self._earlier
 
@@ -128,13 +148,19 @@ class Procedure:
 
     @property
     def unconfirmed(self) -> tuple[int, ...]:
-        """The ports on which a swapped short and open is not yet ruled out."""
+        """The ports on which the short and the open could still be swapped without being noticed.
+
+        Use `record_bare_port` to confirm them.
+        """
         confirmed = confirmed_ports(self._record)
         return tuple(port for port in swappable_ports(self._record) if port not in confirmed)
 
     @property
     def kit_assumed(self) -> bool:
-        """Set by a front end whose user has chosen no kit, and kept with the draft."""
+        """Whether the kit is only a default that the user has not chosen.
+
+        A user interface sets this flag, and it is saved with the draft.
+        """
         return self._record.kit_assumed
 
     @kit_assumed.setter
@@ -143,14 +169,17 @@ class Procedure:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """What looks wrong with the steps so far, even where they cannot be solved."""
+        """The problems found in the steps so far. The procedure does not have to be complete."""
         record, judged = self._record, self._judged
         if judged is None or judged[0] is not record:
             judged = self._judged = record, _findings(record)
         return judged[1]
 
     def verdict(self, step: str) -> Verdict:
-        """How a step went. A later step can change that, by showing that two are alike."""
+        """Return the `Verdict` on the named step.
+
+        It can change after a later step, for example if the two steps read the same.
+        """
         name = self.step(step).name
         if name not in self._record.captures:
             return Verdict(ok=False, summary="not measured")
@@ -166,66 +195,103 @@ class Procedure:
         return Verdict(ok=True, summary=summary)
 
     def expected(self, step: str) -> Network | None:
-        """The raw sweep that a step should give, or ``None`` if nothing tells yet.
+        """Return the raw sweep that the named step should give, or `None` if it is not known yet.
 
-        It has the step's ports, with only what can be foreseen marked as measured. It comes from
-        the earlier calibration, over its span, while the steps agree with that; and otherwise,
-        roughly, from the port's other steps.
+        The network has the ports of the step. Only the entries that can be predicted are marked as
+        measured. The prediction uses the earlier calibration, within its span, as long as the
+        measured steps agree with it. Otherwise it is a rough estimate from the other steps of the
+        same port.
         """
         mistakes = [finding for finding in self.findings if finding.is_mistake]
         suspects = {name for finding in mistakes for name in finding.steps}
         return expected_trace(self._record, self.step(step), suspects)
 
     def step(self, step: str) -> Step:
-        """The step of this name."""
+        """Return the step with this name.
+
+        Raises:
+            InputError: The method has no such step.
+        """
         return self._record.step(step)
 
     def record(self, step: str, measured: Measured) -> None:
-        """Take a step's raw sweep, or several repeats of it, in place of any that it had."""
+        """Record the raw sweep of a step, or a list of repeated sweeps.
+
+        This replaces any previous sweep of the step. Repeated sweeps also let the checks find noise
+        and loose connectors.
+
+        Raises:
+            InputError: There is no such step, or the sweep is already corrected.
+            CalibrationError: The sweep has other frequencies than the other steps, or lacks a
+                parameter that the step needs.
+        """
         capture = Capture.of(self.step(step).name, measured)
         if corrected_by_vnabench(capture.mean):
-            raise InputError(f"the sweep for {step} is corrected; a standard is recorded raw")
-        # The checks read the order in which the steps were taken.
+            raise InputError(f"the sweep for {step} is corrected; record the raw sweep")
+        # Move the step to the end: the checks use the order of measurement.
         captures = {key: value for key, value in self._record.captures.items() if key != step}
         captures[step] = capture
         kit = kit_for(captures, self.ports, self.kit, None)
         self._adopt(self._record.replace(captures=captures, kit=kit).dated())
 
     def record_bare_port(self, measured: Measured, *, port: int | None = None) -> None:
-        """Take a raw sweep with nothing on the ports, or on this one. It only serves the checks.
+        """Record a raw sweep with nothing connected to the ports, or to `port` only.
 
-        A bare port reads like an open, so it shows whether the short and the open are swapped.
+        A bare port looks like an open, so this sweep shows whether the short and the open are
+        swapped. It is used only by the checks, and does not change the error terms.
+
+        Raises:
+            InputError: The method or the port uses no short and open, or the sweep is corrected.
         """
         if corrected_by_vnabench(Capture.of("the bare port", measured).mean):
             raise InputError("the sweep of the bare port is corrected; record it raw")
         self._revise(with_bare_port(self._record, measured, port))
 
     def discard(self, step: str) -> None:
-        """Forget a step's sweep."""
+        """Delete the sweep of the named step."""
         name = self.step(step).name
         captures = {key: value for key, value in self._record.captures.items() if key != name}
         self._adopt(self._record.replace(captures=captures))
 
     def relabel(self, moves: Mapping[str, str] | Iterable[tuple[str, str]]) -> None:
-        """Move sweeps to the steps that they really belong to."""
+        """Move sweeps to other steps.
+
+        `moves` maps the present step name to the correct one. A finding's `relabel` can be passed
+        directly.
+
+        Raises:
+            InputError: A step does not exist or has no sweep, or a sweep would be overwritten.
+        """
         self._adopt(self._record.relabelled(moves))
 
     def use_kit(self, kit: KitLike, *, kit2: KitLike | None = None) -> None:
-        """Change the definitions, and keep the sweeps."""
+        """Change the kit and keep the sweeps. `kit` and `kit2` are as in `solve`."""
         record = self._record.replace(kit=kit_for(self._record.captures, self.ports, kit, kit2))
         _require_kit_fits(record)
         self._adopt(record)
 
     def use_options(self, *, name: str | None = None, **options: Any) -> None:
-        """Change the name or some of the method's options, such as ``thru_delay``."""
+        """Change the name, or method options such as `thru_delay`, and keep the sweeps.
+
+        Raises:
+            InputError: An option is not valid, or the ports would change after a step is recorded.
+        """
         record = self._record
         changed = checked_options(record.method, record.options.given | options, self.ports)
         if record.captures and changed.ports != self.ports:
-            raise InputError(f"its sweeps are of {name_ports(self.ports)}, which cannot change")
+            raise InputError(
+                f"the sweeps are of {name_ports(self.ports)}, so the ports cannot change"
+            )
         self._adopt(record.replace(options=changed, name=record.name if name is None else name))
 
     def solve(self) -> Calibration:
-        """The calibration. Whether or not that succeeds, the sweeps stay here."""
+        """Solve and return the `Calibration`. Each caveat is issued as a `VnaBenchWarning`.
+
+        The procedure keeps its sweeps, also if solving fails.
+
+        Raises:
+            CalibrationError: A required step is missing, or the sweeps have no solution.
+        """
         return announced(Calibration(self._record))
 
     @classmethod
@@ -249,27 +315,27 @@ class Procedure:
         if record.captures:
             self._adopt(record)
         else:
-            # A draft is not begun, nor an older one overwritten, before there is a step to keep.
+            # Do not create or overwrite a draft until there is a step to save.
             self._record = record
 
     def _adopt(self, record: Record) -> None:
         record.check()
-        # Memory first: a full disk must not cost the sweep as well.
+        # Update the memory first, so that the sweep is kept if the disk is full.
         self._record = record
         if self.draft is not None:
             self.save(self.draft)
 
 
 def record_of(procedure: Procedure) -> Record:
-    """A procedure's present state, for our own layers."""
+    """The procedure's current `Record`, for use inside vnabench."""
     return procedure._record
 
 
 def with_bare_port(record: Record, measured: Measured, port: int | None = None) -> Record:
-    """The record with a sweep of one bare port, or of all that take a short and an open."""
+    """Add a sweep of one bare port, or of all ports that use a short and an open."""
     sweep, ports = Capture.of("the bare port", measured).mean, swappable_ports(record)
     if not ports:
-        raise InputError(f"{record.method.name} has no use for a sweep of the bare port")
+        raise InputError(f"{record.method.name} does not use a sweep of the bare port")
     if port not in (None, *ports):
         raise InputError(f"the short and the open go on {name_ports(ports)}, not on port {port}")
     if port is None and sweep.ports < len(ports):
@@ -277,13 +343,13 @@ def with_bare_port(record: Record, measured: Measured, port: int | None = None) 
     for capture in record.captures.values():
         require_same_grid(capture.mean, sweep)
         if corrected_by_vnabench(capture.mean) != corrected_by_vnabench(sweep):
-            raise InputError("of the standards and the bare port, only one is already corrected")
+            raise InputError("the standards and the bare port must be both raw or both corrected")
     new = {p: reflection_at(sweep, p, record.options.ports) for p in ports if port in (None, p)}
     return record.replace(bare_ports={**record.bare_ports, **new})
 
 
 def witness(calibration: Calibration | None) -> Earlier | None:
-    """What the checks need of an earlier calibration; nothing, if it is in doubt itself."""
+    """The parts of an earlier calibration that the checks use. `None` if it is unreliable."""
     if calibration is None:
         return None
     if not isinstance(calibration, Calibration):
@@ -316,7 +382,7 @@ def _findings(record: Record) -> tuple[Finding, ...]:
 
 
 def _require_kit_fits(record: Record) -> None:
-    """Refuse an unusable kit now, and not after the last standard."""
+    """Refuse an unusable kit before the user measures any standard."""
     for step in record.steps:
         if step.definition and (not step.optional or record.kit.defines(step.definition)):
             record.kit.standard(step.definition)

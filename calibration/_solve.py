@@ -1,4 +1,4 @@
-"""Solving a calibration from sweeps that are already at hand."""
+"""Solving a calibration from sweeps that are already measured."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal
@@ -36,37 +36,52 @@ def solve(
     length_uncertainty: float | None = None,
     reflect_uncertainty: float | None = None,
 ) -> Calibration:
-    """Solve a calibration from raw sweeps of its standards.
+    """Solve a calibration from the raw sweeps of its standards.
+
+    Each caveat of the calibration is issued as a `VnaBenchWarning`.
 
     Args:
-        method: a key of ``METHODS``, such as ``"sol"``, or one of its other names.
-        measured: each step's raw sweep, or a list of repeated sweeps, which also show the noise.
-            A two-port under ``short``, ``open``, ``load`` or ``reflect`` serves both ports,
-            unless ``short2`` and so on are given too. Sweeps under ``reciprocal``,
-            ``reciprocal2``, … take the place of switch terms.
-            With more ports, an N-port serves them all, unless ``short3`` and so on are given.
-            ``thru12``, ``thru13``, … hold N-ports or two-ports; any that link all ports will do.
-        kit: a preset's name, a kit file, a ``Kit``, or step names and their defining networks.
-            A list has one kit for each port.
-        kit2: the kit of port 2, where it differs.
-        earlier: a calibration of the same instrument, by which ``findings`` can see a swapped
-            short and open. It may have another sweep or cable.
-        bare_port: a raw sweep with nothing on the ports, which shows such a swap too.
-        port: the port that a one-port method calibrates.
-        ports: the ports that any other method calibrates; ``short3`` is on the third of them.
-        thru_delay: roughly the unknown thru's delay, in seconds.
-        reflect: what TRL's reflect is near; a short unless told.
-        reflect_delay: roughly how far behind the reference plane it is, one way, in seconds.
-        line_lengths: how much longer than the thru ``line``, ``line2``, … are, in metres.
-        permittivity: roughly the lines' effective permittivity.
-        line_impedance: the lines' impedance in ohms, to refer TRL's results to the system's.
-        line_capacitance: the same from their capacitance, in farads per metre.
-        length_uncertainty: the standard uncertainty of each line's and the thru's length.
-        reflect_uncertainty: that of the difference between an unknown reflect's Γ on the two ports.
+        method: A key of `METHODS`, such as `"sol"`, or an alias of one.
+        measured: The raw sweep of each step, by step name. A list of repeated sweeps is averaged,
+            and also gives the noise. A two-port sweep under `short`, `open`, `load` or `reflect` is
+            used for both ports, unless `short2` and so on are also given. Sweeps under
+            `reciprocal`, `reciprocal2` and so on can replace the switch terms. With more than two
+            ports, an N-port sweep is used for all ports, unless `short3` and so on are given. The
+            thrus are then `thru12`, `thru13` and so on, as N-ports or two-ports. Any set of thrus
+            that links all ports is enough.
+        kit: The name of a preset, a kit file, a `Kit`, or a mapping from step names to the networks
+            that define the standards. A list gives one kit for each port.
+        kit2: The kit of port 2, if it is different.
+        name: A name for the calibration.
+        earlier: An earlier calibration of the same instrument, which lets the checks find a swapped
+            short and open. Its sweep and cable may be different.
+        bare_port: A raw sweep with nothing connected to the ports. It also reveals such a swap.
+        port: The port to calibrate with a one-port method.
+        ports: The ports to calibrate with any other method, in rising order. `short3` belongs to
+            the third port in this list.
+        thru_delay: The approximate delay of the unknown thru, in seconds.
+        reflect: Whether the unknown reflect is near a `"short"` (the default) or an `"open"`.
+        reflect_delay: The approximate one-way delay from the reference plane to the reflect, in
+            seconds.
+        line_lengths: How much longer `line`, `line2` and so on are than the thru, in metres.
+        permittivity: The approximate effective permittivity of the lines.
+        line_impedance: The impedance of the lines in ohms. With it, the results of TRL are
+            renormalised to the system impedance.
+        line_capacitance: The capacitance of the lines in farads per metre, as an alternative to
+            `line_impedance`. It needs `line_lengths`.
+        length_uncertainty: The standard uncertainty of the length of each line and of the thru, in
+            metres.
+        reflect_uncertainty: The standard uncertainty of the difference between the unknown
+            reflect's Γ on the two ports.
+
+    Raises:
+        InputError: The method, a step name, the kit or an option is not valid.
+        CalibrationError: A step is missing, the sweeps have different frequencies, or they have no
+            solution.
     """
     chosen = method_named(method)
     if not isinstance(measured, Mapping):
-        raise InputError("measured maps step names to sweeps, as in {'short': network, ...}")
+        raise InputError("measured must map step names to sweeps, as in {'short': network, ...}")
     captures = {step: Capture.of(step, sweeps) for step, sweeps in measured.items()}
     usual_ports = many_ports_shown(chosen, captures) or _ports_shown(chosen, captures)
     if (
@@ -103,12 +118,12 @@ def solve(
 def _reciprocal_devices(method: Method, captures: Mapping[str, Capture]) -> int | None:
     count = sum(str(name).startswith(RECIPROCAL) for name in captures)
     if count and any(str(name).startswith("switch") for name in captures):
-        raise InputError("give the switch terms or reciprocal devices to find them from, not both")
+        raise InputError("give either the switch terms or the reciprocal devices, not both")
     return count if count and method.needs_switch_terms else None
 
 
 def _ports_shown(method: Method, captures: Mapping[str, Capture]) -> tuple[int, ...]:
-    """The ports that the sweeps themselves say they come from, where that settles it."""
+    """The instrument ports that the sweeps record, or nothing if they are ambiguous."""
     for name, capture in captures.items():
         swept = instrument_ports(capture.mean)
         if not swept or len(swept) not in method.port_counts or name.startswith("switch"):
@@ -126,13 +141,13 @@ def _without_port_suffix(captures: Mapping[str, Capture]) -> dict[str, Capture]:
 
 
 def _holds(capture: Capture, step: Step, ports: tuple[int, ...]) -> bool:
-    """Among many ports, a sweep may hold just some. Of two, a wrong one is refused later."""
+    """Whether a sweep contains the step's port. With two ports, a wrong sweep is refused later."""
     swept = instrument_ports(capture.mean) or ports[: capture.mean.ports]
     return len(ports) <= 2 or step.at[0] in swept
 
 
 def _with_shared_sweeps(record: Record) -> Record:
-    """Let one sweep of a standard on several ports stand for the steps of all those ports."""
+    """Use one multi-port sweep of a standard for the steps of all its ports."""
     captures = dict(record.captures)
     for step in record.steps:
         shared = captures.get(step.standard)

@@ -1,1 +1,1 @@
-"""Defining a kit by measuring its standards under a better one."""
+"""Defining a kit by measuring its standards with a calibration from a better kit."""

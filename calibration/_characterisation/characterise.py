@@ -25,7 +25,7 @@ from .circuit_fit import fitted_circuit
 
 THRU_REVERSED = "thru_reversed"
 
-# A fit that misses by more would limit even a NanoVNA's calibration.
+# A larger fit error would limit even a NanoVNA's calibration.
 _POOR_FIT = 0.01
 # Below this, no standard's offset turns its phase by 90°.
 _LOW_FREQUENCY = 300e6
@@ -33,12 +33,15 @@ _LOW_FREQUENCY = 300e6
 
 @dataclass(frozen=True, eq=False)
 class Characterisation:
-    """A kit that was measured.
+    """The result of `characterise_kit`.
 
     Attributes:
-        measured: each standard, corrected.
-        residuals: at each point, how far a fitted circuit is from that; empty for data.
-        caveats: a standard that does not look like its name has the kind ``"wrong-device"``.
+        kit: The new kit.
+        measured: The corrected sweep of each standard, by name.
+        residuals: For each fitted standard, the distance between the circuit and the measurement at
+            each point. Empty if the standards are kept as data.
+        caveats: Doubts about the result. A standard that does not look like its name gives a caveat
+            of the kind `"wrong-device"`.
     """
 
     kit: Kit
@@ -51,7 +54,7 @@ class Characterisation:
         for name, standard in self.kit.standards.items():
             facts = [str(standard)]
             if name in self.residuals:
-                facts.append(f"the fit misses by at most {self.residuals[name].max():.2g}")
+                facts.append(f"fit error up to {self.residuals[name].max():.2g}")
             if standard.uncertainty is not None:
                 growth = standard.uncertainty_per_ghz * self.measured[name].f.max() / 1e9
                 facts.append(f"uncertainty up to {standard.uncertainty + growth:.2g}")
@@ -69,20 +72,31 @@ def characterise_kit(
     repeatability: ArrayLike | None = None,
     drift: ArrayLike | None = None,
 ) -> Characterisation:
-    """Define a kit by measuring it. Each standard gets the uncertainty of its measurement.
+    """Define a kit by measuring its standards with a trusted calibration.
+
+    Each standard gets the uncertainty of its measurement, if the calibration can state it. Each
+    caveat is also issued as a `VnaBenchWarning`.
 
     Args:
-        calibration: made with a better kit, on the connector that the standards fit.
-        measured: each standard's raw sweep, or repeated sweeps, under its name in a kit. With a
-            one-path calibration, a ``thru`` also needs ``thru_reversed``.
-        fit: give short, open, load and thru as data-sheet coefficients, and not as data.
-        port: where the standards were; by default the calibration's first port, and its last for
-            ``short2``, ``open2`` and ``load2``.
-        repeatability: as for ``Calibration.uncertainty``; ``drift`` likewise.
+        calibration: A calibration made with a better kit, at the connector that the standards fit.
+        measured: The raw sweep of each standard, or a list of repeated sweeps, by the standard's
+            name in a kit. With a one-path calibration, a `thru` also needs `thru_reversed`.
+        name: The name of the new kit.
+        fit: Fit data-sheet coefficients to the short, open, load and thru, instead of keeping them
+            as data.
+        port: The port on which the standards were measured. The default is the calibration's first
+            port, and its last port for `short2`, `open2` and `load2`.
+        repeatability: As for `Calibration.uncertainty`.
+        drift: As for `Calibration.uncertainty`.
+
+    Raises:
+        CalibrationError: The calibration has a mistake, is only a response calibration, or cannot
+            correct a sweep.
+        InputError: There are no sweeps, or `fit` is used with a waveguide kit.
     """
     require_good_calibration(calibration, fit=fit)
     if not isinstance(measured, Mapping) or not measured.keys() - {THRU_REVERSED}:
-        raise InputError("measured maps the standards to sweeps, as in {'short': network, ...}")
+        raise InputError("measured must map the standards to sweeps, as in {'short': network, ...}")
     standards, networks, residuals, caveats, unstated = {}, {}, {}, [], []
     assumptions = {"repeatability": repeatability, "drift": drift}
     for key in (key for key in measured if key != THRU_REVERSED):
@@ -115,7 +129,7 @@ def characterise_kit(
 
 
 def require_good_calibration(calibration: Calibration, *, fit: bool = False) -> None:
-    """Refuse before anything is measured."""
+    """Refuse an unsuitable calibration, before anything is measured."""
     if not isinstance(calibration, Calibration):
         raise InputError("give a Calibration; Calibration.load reads one from a file")
     if corrector_of(calibration).record.method_definition.only_normalises:
@@ -186,7 +200,7 @@ def _unlike_its_name(key: str, kind: str, network: Network) -> list[Caveat]:
 
 
 def _sign_at_dc(f: RealArray, values: np.ndarray) -> int:
-    """+1 for an open and −1 for a short; 0 where the sweep cannot tell."""
+    """+1 for an open, −1 for a short, or 0 if the sweep does not show which."""
     phase = np.unwrap(np.angle(values))
     if f[0] < _LOW_FREQUENCY:
         return int(np.sign(np.cos(phase[0])))
@@ -198,7 +212,7 @@ def _sign_at_dc(f: RealArray, values: np.ndarray) -> int:
 def _poor_fits(residuals: Mapping[str, RealArray]) -> list[Caveat]:
     return [
         Caveat(
-            f"the circuit of the {key} misses its measurement by up to {each.max():.2g}; "
+            f"the circuit of the {key} differs from its measurement by up to {each.max():.2g}; "
             "save the kit as data, or sweep a narrower span",
             "poor-fit",
         )
@@ -208,7 +222,7 @@ def _poor_fits(residuals: Mapping[str, RealArray]) -> list[Caveat]:
 
 
 def _not_stated(calibration: Calibration, unstated: list[str]) -> list[Caveat]:
-    """Noise alone would pass for a very good kit, so nothing is stated instead."""
+    """Say why no uncertainty is stated. The noise alone would make the kit look very good."""
     if not unstated:
         return []
     why = f"a {calibration.method} calibration gives none"
@@ -231,5 +245,5 @@ def _source(
         sentences.append("The instrument was a simulator.")
     if residuals:
         misses = in_prose(f"{each.max():.2g} for the {key}" for key, each in residuals.items())
-        sentences.append(f"The fitted circuits miss by at most {misses}.")
+        sentences.append(f"The largest errors of the fitted circuits are {misses}.")
     return " ".join([*sentences, *(f"Note: {caveat}." for caveat in caveats)])

@@ -10,15 +10,15 @@ from ...network._support.arrays import ComplexArray, RealArray
 from .._kits.circuit_models import CIRCUITS
 from .._kits.standards import Standard, values_of
 
-# A further coefficient must take this much off the residual, or it only follows the noise.
+# Another coefficient must reduce the residual by this factor, or it only fits the noise.
 _WORTHWHILE = 0.9
 _EXACT = 1e-7
-# In the units below. Less changes no Γ that can be measured.
+# In the units below. A smaller value has no measurable effect on Γ.
 _NEGLIGIBLE = 1e-6
 
 
 class _Unknown(NamedTuple):
-    """A field, or with ``order`` one term of its polynomial, as it is at the top of the sweep."""
+    """A field to fit. With `order`, one term of its polynomial, at the highest frequency."""
 
     field: str
     unit: float
@@ -32,9 +32,10 @@ _LOSS = _Unknown("loss", 1e9, 0, 900)
 
 
 def fitted_circuit(kind: str, measured: Network) -> Standard:
-    """The simplest open, short, load or thru that fits about as well as the fullest one.
+    """The simplest open, short, load or thru that fits about as well as the full model.
 
-    The offset and the first coefficient do nearly the same, so neither is the physical value.
+    The offset and the first coefficient have nearly the same effect, so neither fitted value is the
+    physical one.
     """
     measured = measured.sorted()
     f, z0 = measured.f, float(measured.z0[0])
@@ -55,7 +56,7 @@ def fitted_circuit(kind: str, measured: Network) -> Standard:
 
 
 def _unknowns(kind: str, z0: float, top: float) -> tuple[list[_Unknown], list[int]]:
-    """In the order in which they are added, and how many each trial takes."""
+    """The unknowns in the order in which they are added, and how many each trial uses."""
     line = _Unknown("offset_z0", 1, max(z0 / 2, 1), min(2 * z0, 1000))
     if kind == "thru":
         return [_DELAY, _LOSS, line], [2, 3]
@@ -74,7 +75,7 @@ def _unknowns(kind: str, z0: float, top: float) -> tuple[list[_Unknown], list[in
 
 
 def _delay(f: RealArray, target: ComplexArray, kind: str) -> float:
-    """From the slope of the phase, and then from the phase itself with the whole turns put back."""
+    """Estimate the delay from the phase, after its slope has determined the whole turns."""
     turning = target[:, 1, 0] if kind == "thru" else target * (1 if kind == "open" else -1)
     lag, omega = -np.unwrap(np.angle(turning)), (2 if kind == "thru" else 4) * np.pi * f
     if f[-1] > 1.2 * f[0]:
@@ -106,7 +107,7 @@ def _least_squares(
     ideal = CIRCUITS[kind]()
 
     def misfits(x: RealArray) -> RealArray:
-        # A trial passes through sizes that a kit would refuse as slips in the units.
+        # Bypass the constructor: a trial may have values that it would refuse as unit errors.
         trial = copy.copy(ideal)
         vars(trial).update(_fields(unknowns, x, f[-1]))
         return (values_of(trial, f, z0) - target).ravel().view(float)

@@ -1,1 +1,1 @@
-"""The checks that look for mistakes in a calibration, finished or not."""
+"""Checks that look for mistakes in a finished or unfinished calibration."""

@@ -1,4 +1,4 @@
-"""Standards judged by an earlier calibration of their port, or by the bare port."""
+"""Checks that compare the standards with an earlier calibration or with the bare port."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,38 +27,41 @@ _CHANGED = 0.1
 
 
 def unfinished_port(evidence: Evidence, steps: list[Step]) -> Iterator[Finding]:
-    """What can be said of one or two standards."""
-    holds = {step: real for step in steps if (real := _really(evidence, step)) is not None}
+    """Check a port on which only one or two standards are measured."""
+    holds = {step: real for step in steps if (real := _actual_step(evidence, step)) is not None}
     if len(holds) == 2 and set(holds) == set(holds.values()):
-        seen = f"each reads as the other through {earlier_title(evidence)}"
+        seen = f"with {earlier_title(evidence)} applied, each looks like the other"
         yield _against_earlier(evidence, steps, seen)
     elif holds:
         for step, real in holds.items():
-            yield wrong_port(evidence, [step]) or _another(evidence, step, real)
+            yield wrong_port(evidence, [step]) or _wrong_standard(evidence, step, real)
     elif len(steps) == 2 and evidence.record.method_definition.only_normalises:
-        yield from _load_outshines(evidence, steps)
+        yield from _load_reflects_more(evidence, steps)
 
 
 def swapped_short_and_open(evidence: Evidence, port: int) -> Finding | None:
-    """For a port that solves well. The bare port has the last word, then an earlier calibration."""
+    """Look for a swapped short and open on a port whose solution is plausible.
+
+    The bare port decides if it can. Otherwise an earlier calibration is used.
+    """
     if not (pair := short_and_open(evidence, port)):
         return None
     verdict = bare_port_verdict(evidence, port)
     if verdict is False:
-        return _swapped(pair, f"with these labels, the bare port {port} reads like a short")
+        return _swapped(pair, f"with these labels, the bare port {port} looks like a short")
     if verdict or _continues(evidence, port, {}):
         evidence.confirmed.add(port)
     elif earlier_is_right(evidence, port) is not False and _opposes(evidence, pair):
         seen = (
-            f"the tracking of port {port} is 180° from that of {earlier_title(evidence)} "
-            "even at 0 Hz, which no change of cable explains"
+            f"the tracking of port {port} differs by 180° from {earlier_title(evidence)} even at "
+            "0 Hz, which a different cable cannot cause"
         )
         return _against_earlier(evidence, pair, seen)
     return None
 
 
 def earlier_was_swapped(record: Record) -> bool:
-    """Whether the bare port has decided for this calibration and against the earlier one."""
+    """Whether the bare port shows that this calibration is right and the earlier one is swapped."""
     if not (record.captures and record.earlier):
         return False
     evidence = Evidence(record)
@@ -68,20 +71,20 @@ def earlier_was_swapped(record: Record) -> bool:
 
 
 def is_disputed(record: Record, finding: Finding) -> bool:
-    """Whether the finding rests only on an earlier calibration that may be the swapped one."""
+    """Whether the only evidence is an earlier calibration, which may itself be swapped."""
     if record.earlier is None or finding.kind not in ("swapped", "wrong-standard"):
         return False
     evidence, steps = Evidence(record), [record.step(name) for name in finding.steps]
     port = steps[0].at[0]
     with np.errstate(all="ignore"):
         if len(steps) == 1:
-            real = _really(evidence, steps[0])
+            real = _actual_step(evidence, steps[0])
             return real is not None and _either_may_be_wrong(evidence, steps[0], real)
         if len(steps) > 2 or not _either_may_be_wrong(evidence, *steps):
             return False
         if short_and_open(evidence, port):
             return bare_port_verdict(evidence, port) is None and _opposes(evidence, steps)
-        return _really(evidence, steps[0]) == steps[1]
+        return _actual_step(evidence, steps[0]) == steps[1]
 
 
 def _continues(evidence: Evidence, port: int, truth: dict[Step, Step]) -> bool:
@@ -110,14 +113,14 @@ def _swapped(pair: list[Step], seen: str) -> Finding:
 
 
 def _against_earlier(evidence: Evidence, pair: list[Step], seen: str) -> Finding:
-    """An earlier calibration that nothing has confirmed is no better than this one."""
+    """Report a swap. If the earlier calibration is unconfirmed, it may be the swapped one."""
     finding = _swapped(pair, seen)
     if not _either_may_be_wrong(evidence, *pair):
         return finding
     return replace(
         finding,
         evidence=f"{finding.evidence} either in this calibration or in the earlier one",
-        remedy="measure the bare port, which shows which one is right",
+        remedy="measure the bare port to find out which calibration is right",
     )
 
 
@@ -129,8 +132,8 @@ def _are_short_and_open(step: Step, other: Step) -> bool:
     return {step.standard, other.standard} == {"short", "open"}
 
 
-def _really(evidence: Evidence, step: Step) -> Step | None:
-    """The step whose standard was on, if that is surely another."""
+def _actual_step(evidence: Evidence, step: Step) -> Step | None:
+    """The step whose standard was really connected, if it is clearly a different step."""
     port, raw = step.at[0], evidence.raw(step)
     if evidence.earlier is None or recognised(evidence, port, raw, evidence.known(step)):
         return None
@@ -147,15 +150,18 @@ def _really(evidence: Evidence, step: Step) -> Step | None:
     return found[0] if found else None
 
 
-def _another(evidence: Evidence, step: Step, real: Step) -> Finding:
-    # What reads as an open may be nothing at all, which is not worth keeping.
+def _wrong_standard(evidence: Evidence, step: Step, real: Step) -> Finding:
+    # A sweep that looks like an open may be a bare port, so do not offer to keep it.
     keep = real.standard != "open" and real.name not in evidence.steps
     what = "the open or a bare port" if real.standard == "open" else f"the {real.standard}"
     seen = f"{step.name} looks like {what}, not the {step.standard}"
     remedy = f"connect the {step.standard} to port {step.at[0]} and {measure_again([step])}"
     if _either_may_be_wrong(evidence, step, real):
         seen += ", unless the two were swapped in the earlier calibration"
-        remedy = f"check that the {step.standard} is on; if it is, go on, and the bare port decides"
+        remedy = (
+            f"check that the {step.standard} is connected; if it is, continue, and the bare port "
+            "will show which calibration is right"
+        )
         keep = False
     elif keep:
         remedy += f", or relabel this sweep as {real.name}"
@@ -166,13 +172,13 @@ def _another(evidence: Evidence, step: Step, real: Step) -> Finding:
         steps=(step.name,),
         evidence=seen,
         remedy=remedy,
-        detail=f"through {earlier_title(evidence)}, it reads {size}away from its definition",
+        detail=f"with {earlier_title(evidence)} applied, it reads {size}away from its definition",
         relabel=((step.name, real.name),) if keep else (),
     )
 
 
-def _load_outshines(evidence: Evidence, steps: list[Step]) -> Iterator[Finding]:
-    """On a port that is good enough to be normalised, a load reads less than a short or an open."""
+def _load_reflects_more(evidence: Evidence, steps: list[Step]) -> Iterator[Finding]:
+    """On a port that is good enough to normalise, a load reflects less than a short or an open."""
     load, reflect = sorted(steps, key=lambda step: reflects(evidence.known(step)))
     ratio = quantile_of(np.abs(evidence.raw(load) / evidence.raw(reflect)))
     if ratio > 2 and not reflects(evidence.known(load)):
@@ -180,7 +186,7 @@ def _load_outshines(evidence: Evidence, steps: list[Step]) -> Iterator[Finding]:
 
 
 def changed_standard(evidence: Evidence, steps: list[Step]) -> Finding | None:
-    """One standard that has changed, where the others show that the cable has not."""
+    """Find one standard that has changed, while the others show that the cable is the same."""
     misfits = {s: m for s in steps if (m := earlier_misfit(evidence, s)) is not None}
     if not misfits or evidence.earlier is None:
         return None
@@ -196,11 +202,12 @@ def changed_standard(evidence: Evidence, steps: list[Step]) -> Finding | None:
         steps=(odd.name,),
         evidence=f"{odd.name} has changed since the earlier calibration, and the others have not",
         remedy=(
-            f"check that the kit's own {odd.standard} is on port {odd.at[0]}, tight and undamaged, "
-            f"and {measure_again([odd])}; if it is, the earlier calibration was wrong"
+            f"check that the kit's own {odd.standard} is on port {odd.at[0]}, tight and "
+            f"undamaged, and {measure_again([odd])}; if the {odd.standard} is good, the earlier "
+            "calibration was wrong"
         ),
         detail=(
-            f"through {earlier_title(evidence)}, it is up to {misfits[odd].max():.2g} from its "
-            f"definition {evidence.where(where)}, while {listed(others)} are within {rest:.1g}"
+            f"with {earlier_title(evidence)} applied, it is up to {misfits[odd].max():.2g} from "
+            f"its definition {evidence.where(where)}, while {listed(others)} are within {rest:.1g}"
         ),
     )

@@ -1,7 +1,7 @@
-"""A bare port reads like an open, and so shows which sweep was the open's.
+"""Using the bare port, which looks like an open, to detect a swapped short and open.
 
-The port is solved twice: as labelled, and with the short and the open exchanged. The right one of
-the two corrects the bare port to nearly +1.
+The port is solved twice: as labelled, and with the short and the open exchanged. The right solution
+corrects the bare port to nearly +1.
 """
 
 import numpy as np
@@ -13,14 +13,14 @@ from .._methods.base import Step
 from .context import Evidence, quantile_of
 from .port_fit import bare_port, continues_earlier, fitted, recognised
 
-# The lowest frequencies tell best, because an unknown offset turns the phase least there.
+# The lowest frequencies are the most reliable: an unknown offset turns the phase least there.
 _LOW_BAND = 1e9
 _FEWEST_POINTS = 5
-# Above this, no one model holds for the fringing of every connector and probe.
+# Above this frequency, no single fringing model fits every connector and probe.
 _HIGHEST = 40e9
 # Up to here the offsets of a wrong kit (50 ps) cannot turn an open into a short.
 _SAFE_FROM_OFFSETS = 3e9
-# One way: a wrong kit's offset, or an adapter that was left on.
+# The one-way delay of a wrong kit's offset, or of an adapter that was left on.
 _LONGEST_OFFSET = 150e-12
 _MOST_LOSS = 0.3
 # In radians.
@@ -30,7 +30,7 @@ _PHASE_NOISE = 0.02
 
 
 def short_and_open(evidence: Evidence, port: int) -> list[Step]:
-    """The two steps, once the port has enough trusted standards to be solved; else none."""
+    """The short and open steps, or nothing if the port has too few trusted standards to solve."""
     steps = evidence.reflections(port)
     pair = [step for step in steps if step.standard in ("short", "open")]
     return pair if len(pair) == 2 and len(steps) > 2 else []
@@ -46,11 +46,11 @@ def swappable_ports(record: Record) -> tuple[int, ...]:
 
 
 def labels_fit(evidence: Evidence, port: int, raw: ComplexArray) -> bool | None:
-    """If ``raw`` is the bare port: true for right labels, false for a swap, ``None`` if unclear."""
+    """Whether the labels are right, given that `raw` is the bare port. `None` if unclear."""
     if not (pair := short_and_open(evidence, port)):
         return None
     steps, exchanged = evidence.reflections(port), dict(zip(pair, pair[::-1], strict=True))
-    rows = _telling_rows(evidence.f, evidence.usable_at[port])
+    rows = _low_band_rows(evidence.f, evidence.usable_at[port])
     if not len(rows):
         return None
     sweeps, bare = [evidence.raw(step)[rows] for step in steps], bare_port(evidence)[rows]
@@ -79,7 +79,7 @@ def bare_port_verdict(evidence: Evidence, port: int) -> bool | None:
 
 
 def earlier_is_right(evidence: Evidence, port: int) -> bool | None:
-    """Whether the earlier calibration's short and open were right; ``None`` if nothing tells."""
+    """Whether the earlier calibration's short and open were right. `None` if unknown."""
     if (raw := bare_sweep(evidence, port)) is not None:
         for sign in (1, -1):
             if recognised(evidence, port, raw, sign * bare_port(evidence)):
@@ -89,7 +89,7 @@ def earlier_is_right(evidence: Evidence, port: int) -> bool | None:
 
 
 def confirmed_ports(record: Record) -> tuple[int, ...]:
-    """The ports whose short and open the bare port, or a confirmed calibration, shows as right."""
+    """The ports whose short and open are confirmed by the bare port or a confirmed calibration."""
     if not record.captures or not (record.bare_ports or record.earlier):
         return ()
     evidence = Evidence(record)
@@ -98,7 +98,7 @@ def confirmed_ports(record: Record) -> tuple[int, ...]:
 
 
 def undecided_ports(record: Record) -> tuple[int, ...]:
-    """The ports on which a look at the bare port could still show which labels are right."""
+    """The ports on which measuring the bare port could still show whether the labels are right."""
     evidence = Evidence(record)
 
     def decided(port: int) -> bool:
@@ -120,8 +120,8 @@ def _confirmed(evidence: Evidence, port: int) -> bool:
     return continues_earlier(evidence, port, network.tracking)
 
 
-def _telling_rows(f: RealArray, usable: np.ndarray) -> np.ndarray:
-    """The low band, or else a little more than the sweep's lowest octave."""
+def _low_band_rows(f: RealArray, usable: np.ndarray) -> np.ndarray:
+    """The indices of the low band, or of a little more than the lowest octave of the sweep."""
     rows = np.flatnonzero(usable & (f <= _HIGHEST))
     if not len(rows):
         return rows
@@ -130,15 +130,15 @@ def _telling_rows(f: RealArray, usable: np.ndarray) -> np.ndarray:
 
 
 def _near_one(f: RealArray, ratio: ComplexArray) -> bool:
-    """Whether ``ratio`` is +1, apart from a short offset that leaves the phase at 0 Hz alone."""
+    """Whether `ratio` is +1, allowing for a short offset, which has no phase at 0 Hz."""
     if not quantile_of(np.abs(np.abs(ratio) - 1), 0.85) < _MOST_LOSS:
         return False
-    # A stray point must not add a whole turn to all that follow it.
+    # Drop outliers: one could add a whole turn to the unwrapped phase of all later points.
     kept = np.abs(np.abs(ratio) - 1) < _MOST_LOSS
     f, ratio = f[kept], ratio[kept]
     in_band = quantile_of(np.abs(np.angle(ratio)), 0.85) < _MOST_TURN
     if len(f) < _FEWEST_POINTS:
-        # Too few points for a slope, but a cable would still turn the phase from each to the next.
+        # There are too few points to fit a slope, but a cable would still turn the phase.
         level = np.ptp(np.angle(ratio)) < _PHASE_NOISE + _MOST_TURN * (1 - f[0] / f[-1])
         return bool(in_band and level and f[-1] <= _SAFE_FROM_OFFSETS)
     phase, x = np.unwrap(np.angle(ratio)), f / f.mean() - 1

@@ -12,7 +12,7 @@ from .port_fit import RECOGNISED, earlier_misfit, fitted_to, reflects, standards
 
 
 def expected_trace(record: Record, step: Step, suspects: set[str]) -> Network | None:
-    """Shaped like the step's sweep, with only the entries that can be foreseen as measured."""
+    """A network shaped like the step's sweep. Only the predictable entries are marked measured."""
     f = likely_grid(record)
     if f is None or step.kind == "switch":
         return None
@@ -35,7 +35,7 @@ def expected_trace(record: Record, step: Step, suspects: set[str]) -> Network | 
     return Network(f, s[finite], record.kit.z0, measured=measured, name=f"expected {step.name}")
 
 
-Foreseen = tuple[BoolArray, dict[tuple[int, int], ComplexArray]]
+Prediction = tuple[BoolArray, dict[tuple[int, int], ComplexArray]]
 
 
 def likely_grid(record: Record) -> RealArray | None:
@@ -63,7 +63,7 @@ def _port(evidence: Evidence, port: int) -> tuple[BoolArray, ErrorNetwork] | Non
     return np.ones(len(evidence.f), bool), fitted_to(evidence, steps)
 
 
-def _reflection(evidence: Evidence, step: Step) -> Foreseen | None:
+def _reflection(evidence: Evidence, step: Step) -> Prediction | None:
     port = step.at[0]
     if step not in standards_for(evidence, port) or (found := _port(evidence, port)) is None:
         return None
@@ -71,8 +71,8 @@ def _reflection(evidence: Evidence, step: Step) -> Foreseen | None:
     return inside, {(port, port): network.distort(evidence.known(step)[inside])}
 
 
-def _thru(evidence: Evidence, step: Step) -> Foreseen | None:
-    """The thru between the earlier terms: its own S with the load match behind it."""
+def _thru(evidence: Evidence, step: Step) -> Prediction | None:
+    """Predict the raw thru from its definition and the earlier calibration's terms."""
     earlier = evidence.record.earlier
     if not step.definition or evidence.earlier is None or earlier is None:
         return None

@@ -1,4 +1,4 @@
-"""Something that looks wrong with a calibration."""
+"""Findings about a calibration, and the verdict on one step."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -33,19 +33,19 @@ _LIMITATIONS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """A warning about a calibration, which its user may override.
+    """A warning that something in a calibration looks wrong. The user may override it.
 
     Attributes:
-        kind: a fixed word for programs, such as ``"same-standard"``.
-        steps: the steps under suspicion.
-        evidence: what is wrong, in one short sentence.
-        remedy: what to do about it.
-        relabel: pairs of a step and the step that its sweeps really belong to, where that would
-            mend the calibration without measuring again.
-        detail: the numbers behind the evidence.
-        ranges: the first and last frequency of each band that it spoils, in hertz. A mistake
-            without ranges spoils every frequency.
-        minor: it only limits the accuracy, although its kind is usually a mistake.
+        kind: A fixed identifier for programs, such as `"same-standard"`.
+        steps: The names of the suspect steps.
+        evidence: What is wrong, in one short sentence.
+        remedy: What to do about it.
+        relabel: Pairs of (step name, correct step name). Moving the sweeps in this way repairs the
+            calibration without a new measurement. Empty if that is not possible.
+        detail: The numbers that support the evidence.
+        ranges: The first and last frequency of each affected band, in hertz. A mistake without
+            ranges affects every frequency.
+        minor: True if this case only limits the accuracy, although its kind is usually a mistake.
     """
 
     kind: str
@@ -65,11 +65,14 @@ class Finding:
 
     @property
     def is_mistake(self) -> bool:
-        """False where it only limits the accuracy or the span, and the steps may all be right."""
+        """Whether a step is probably wrong.
+
+        False if the finding only limits the accuracy or the usable frequency range.
+        """
         return self.kind not in _LIMITATIONS and not self.minor
 
     def covers(self, f: ArrayLike) -> BoolArray:
-        """Whether it spoils the result, for each of these frequencies in hertz."""
+        """Return a boolean array that is true at each affected frequency of `f`, in hertz."""
         f = np.atleast_1d(np.asarray(f, float))
         return within_ranges(self.ranges, f) if self.ranges else np.full(len(f), self.is_mistake)
 
@@ -79,12 +82,12 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """How one step of a procedure went.
+    """The result of checking one step of a `Procedure`.
 
     Attributes:
-        ok: it is measured, and no finding names it.
-        summary: a few words for a checklist, such as ``"steady, noise −78 dB"``.
-        findings: those that name the step.
+        ok: True if the step is measured and no finding names it.
+        summary: A few words for a checklist, such as `"steady, noise −78 dB"`.
+        findings: The findings that name the step.
     """
 
     ok: bool
@@ -96,7 +99,7 @@ class Verdict:
 
 
 def confined_to(finding: Finding, f: RealArray, marked: BoolArray) -> Finding:
-    """The finding with the ranges of the marked points, which its sentence then ends with."""
+    """Limit a finding to the marked points, and add their frequency ranges to its sentence."""
     if marked.all() and finding.is_mistake:
         return finding
     ranges = ranges_of(f, marked)
@@ -111,7 +114,7 @@ def confined_to(finding: Finding, f: RealArray, marked: BoolArray) -> Finding:
 
 
 def finding_caveats(findings: Iterable[Finding], known: Collection[str]) -> tuple[Caveat, ...]:
-    """The findings as a trace carries them, but for those that it has already."""
+    """Convert findings to caveats for a trace, except those that are already in `known`."""
     worded = (
         Caveat(MISTAKE_CAVEAT + each.message, "calibration-mistake", each.ranges)
         if each.is_mistake

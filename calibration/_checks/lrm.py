@@ -15,7 +15,8 @@ from .finding import Finding
 from .impossible_solution import solved_magnitudes
 from .port_fit import continues_earlier, earlier_title
 
-# The parts of a sweep that are impossible with wrong labels at least, and with right ones at most.
+# Wrong labels make at least the first fraction of a sweep impossible; right labels make at most the
+# second.
 _MOSTLY_IMPOSSIBLE = 0.3
 _HARDLY_IMPOSSIBLE = 0.05
 # How far apart, in Γ, two loads of one kit may be.
@@ -23,7 +24,7 @@ _MOST_LOAD_DIFFERENCE = 0.15
 
 
 def _reflections(evidence: Evidence, port: int) -> list[Step]:
-    """None for the other methods: TRL has no load, and the rest define every standard."""
+    """The reflection steps of a port. Empty for methods other than LRM and LRRM."""
     record = evidence.record
     if not (record.method_definition.solves_reflects and record.method.uses_kit):
         return []
@@ -40,16 +41,17 @@ def repeated_standards(evidence: Evidence) -> Iterator[Finding]:
                     kind="same-standard",
                     steps=(a.name, b.name),
                     evidence=f"{listed([a, b])} read the same on port {port}",
-                    detail=f"one standard was on for both; they differ by {in_decibels(gap)}",
+                    detail="the same standard was connected for both; they differ by "
+                    f"{in_decibels(gap)}",
                     remedy=(
-                        f"connect the {b.standard} to port {port} and {measure_again([b])}; "
-                        f"if it was on already, {measure_again([a])}"
+                        f"connect the {b.standard} to port {port} and {measure_again([b])}; if it "
+                        f"was already connected, {measure_again([a])}"
                     ),
                 )
 
 
 def misplaced_load(evidence: Evidence) -> Iterator[Finding]:
-    """A load under a reflect's name gives impossible ports, which relabelling mends."""
+    """Find a load that is labelled as a reflect: relabelling then makes the ports possible."""
     ports = [_reflections(evidence, port) for port in evidence.ports]
     if evidence.solution is None or not any(ports):
         return
@@ -59,7 +61,7 @@ def misplaced_load(evidence: Evidence) -> Iterator[Finding]:
         [(), *((a, b) for a in steps for b in steps if b.definition and not a.definition)]
         for steps in ports
     ]
-    # The fewest moves first.
+    # Try the fewest swaps first.
     for swaps in sorted(itertools.product(*choices), key=lambda each: sum(map(len, each)))[1:]:
         pairs = [pair for pair in swaps if pair]
         moves = {x.name: y.name for a, b in pairs for x, y in ((a, b), (b, a))}
@@ -73,8 +75,8 @@ def misplaced_load(evidence: Evidence) -> Iterator[Finding]:
                 steps=names_of(steps if sure else [step for each in ports for step in each]),
                 evidence="it seems that a load is swapped with a reflecting standard",
                 detail=(
-                    f"the ports are impossible at {share:.0%} of the frequencies, "
-                    f"but not with {listed(steps)} relabelled"
+                    f"the error terms are impossible at {share:.0%} of the frequencies, but not "
+                    f"with {listed(steps)} relabelled"
                 ),
                 remedy=(
                     f"relabel the sweeps, or {measure_again(steps)}"
@@ -103,7 +105,7 @@ def _impossible_share(evidence: Evidence, solution: Solution | None) -> float:
 
 
 def swapped_reflects(evidence: Evidence) -> Iterator[Finding]:
-    """LRRM's short and open: exchanged on both ports, they only negate S11 and S22."""
+    """Find an LRRM short and open that are swapped on both ports, which negates S11 and S22."""
     solution = evidence.solution
     if solution is None or not {"short", "open"} <= solution.solved_standards.keys():
         return
@@ -121,14 +123,14 @@ def swapped_reflects(evidence: Evidence) -> Iterator[Finding]:
             kind="swapped",
             steps=tuple(moves),
             evidence="it seems that the short and the open are swapped",
-            detail=f"only relabelled do they agree with {earlier_title(evidence)}",
+            detail=f"they agree with {earlier_title(evidence)} only after relabelling",
             remedy="relabel the sweeps, or measure the short and the open again on both ports",
             relabel=tuple(moves.items()),
         )
 
 
 def spare_load(evidence: Evidence) -> Iterator[Finding]:
-    """LRRM solves from one load, so one that was measured on port 2 checks the result."""
+    """LRRM needs only one load, so a load that was measured on port 2 can check the result."""
     solution, captures = evidence.solution, evidence.record.captures
     if solution is None or "load" not in solution.solved_standards or "load2" not in captures:
         return
@@ -142,6 +144,6 @@ def spare_load(evidence: Evidence) -> Iterator[Finding]:
             kind="residuals",
             steps=("load", "load2"),
             evidence="the loads on the two ports do not agree",
-            detail=f"corrected, they differ by {difference:.2g}",
+            detail=f"after correction they differ by {difference:.2g}",
             remedy="check both loads, and that both ports had the same short and the same open",
         )

@@ -1,4 +1,4 @@
-"""With more than two ports: a thru on the wrong pair, thrus to spare, or too few."""
+"""Checks for more than two ports: a thru on the wrong pair, thrus that disagree, or too few."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -16,16 +16,16 @@ from .context import Evidence, in_decibels, listed, measure_again, names_of, qua
 from .finding import Finding
 from .thru_consistency import is_orderly, round_trip
 
-# Parts of a full signal: less than the first is leakage, and more than the second is a connection.
+# Fractions of a full signal: below the first is leakage, and above the second is a connection.
 _APART, _JOINED = 0.02, 0.1
 # A wrong sign gives 2.
 _MOST_LOOP_MISFIT = 0.3
-# A path without a thru is wrong by about half of what a thru's round trip misses, so by 0.2 dB.
+# A path without a thru is wrong by about half of a thru's round-trip error: here 0.2 dB.
 MOST_TRIP_MISFIT = 0.05
 
 
 def thrus_on_wrong_ports(evidence: Evidence) -> Iterator[Finding]:
-    """Thrus that pass nothing between their own ports, while their sweep shows another pair."""
+    """Find thrus that transmit between a different pair of ports than their own."""
     if len(evidence.ports) <= 2:
         return
     thrus = [step for step in evidence.paths() if step.is_thru]
@@ -34,7 +34,7 @@ def thrus_on_wrong_ports(evidence: Evidence) -> Iterator[Finding]:
         return
     by_pair = {step.at: step.name for step in evidence.record.steps if step.is_thru}
     moves = {step.name: by_pair[pair] for step, (pair, _) in strays.items()}
-    # Switch terms are measured on the ports that were asked for, so they cannot move along.
+    # Switch terms are measured on the requested ports, so they cannot be relabelled with the thru.
     switches = [step for step in evidence.trusted("switch") if step.follows in moves]
     evidence.set_aside(names_of(switches))
     kept = evidence.steps.keys() - moves.keys()
@@ -50,7 +50,7 @@ def thrus_on_wrong_ports(evidence: Evidence) -> Iterator[Finding]:
         detail=f"during {step.name}, {in_decibels(size)} of a full signal passed between "
         f"{name_ports(pair)}",
         remedy=f"join the right ports, and {measure_again(list(strays))}"
-        + "; relabelling keeps what was measured" * free,
+        + ("; relabelling keeps what was measured" if free else ""),
         relabel=tuple(moves.items()) if free else (),
     )
 
@@ -67,7 +67,7 @@ def _joined_instead(evidence: Evidence, step: Step) -> tuple[Pair, float] | None
 
 
 def thrus_disagree(evidence: Evidence) -> Iterator[Finding]:
-    """With thrus to spare, each must give the tracking that the way round by the others gives."""
+    """With redundant thrus, each must give the same tracking as the route through the others."""
     thrus = [step for step in evidence.paths() if step.is_thru]
     if evidence.solution is None or len(thrus) < len(evidence.ports):
         return
@@ -93,14 +93,17 @@ def thrus_disagree(evidence: Evidence) -> Iterator[Finding]:
         kind="wrong-thru",
         steps=names_of(suspects),
         evidence=what,
-        detail="the transmission tracking differs from that by way of the other ports by a "
-        f"fraction of {np.median(worst[marked]):.2g}",
+        detail=f"the transmission tracking differs by a fraction of {np.median(worst[marked]):.2g} "
+        "from the value found through the other ports",
         remedy=remedy,
     )
 
 
 def paths_without_a_thru(evidence: Evidence) -> Iterator[Finding]:
-    """They rest on the relation that a known thru's spare term tests."""
+    """Warn if paths without a thru are inaccurate.
+
+    Their terms are derived from a relation that the redundant term of a known thru can test.
+    """
     solution, record = evidence.solution, evidence.record
     spare = [step for step in record.steps if step.is_thru and step.name not in evidence.steps]
     if solution is None or not (spare and record.method_definition.has_spare_term):
@@ -114,9 +117,10 @@ def paths_without_a_thru(evidence: Evidence) -> Iterator[Finding]:
             marked,
             kind="missing-thrus",
             steps=names_of(thrus),
-            evidence=f"between ports that had no thru, transmission may be {error:.1f} dB off",
-            detail="the thrus do not quite fit the reflections, as with a factory correction in "
-            "the raw data, a switch matrix, or a thru that is not as the kit defines it",
+            evidence=f"between ports that had no thru, transmission may be wrong by {error:.1f} dB",
+            detail="the thrus do not quite fit the reflections; possible causes are a factory "
+            "correction in the raw data, a switch matrix, or a thru that differs from the "
+            "kit's definition",
             remedy=f"measure {listed(spare) if len(spare) < 4 else 'the other thrus'} too",
         )
 
@@ -127,14 +131,14 @@ def _misfits(evidence: Evidence, model: ErrorModel, thrus: Sequence[Step]) -> di
         others = [each.at for each in thrus if each != step]
         if len(linked_groups(evidence.ports, others)) > 1:
             continue
-        ratio = _against_the_way_round(evidence, model, step, others)
+        ratio = _ratio_to_indirect_tracking(evidence, model, step, others)
         misfit = np.abs(ratio - 1)
         if evidence.widespread(misfit > _MOST_LOOP_MISFIT) and is_orderly(evidence, ratio):
             found[step] = misfit
     return found
 
 
-def _against_the_way_round(
+def _ratio_to_indirect_tracking(
     evidence: Evidence, model: ErrorModel, step: Step, others: Sequence[Sequence[int]]
 ) -> ComplexArray:
     index = evidence.ports.index

@@ -1,6 +1,6 @@
-"""A look at the solution that is cheap enough to take whenever it is solved.
+"""A quick check of the solution, cheap enough to run after every solve.
 
-Only if it shows something, or cannot judge the set, are the full checks run unasked.
+The full checks run automatically only if this check finds something or cannot decide.
 """
 
 import itertools
@@ -17,10 +17,10 @@ from .._methods.shared.links import tracking_beyond
 from .many_thrus import MOST_TRIP_MISFIT
 
 _POINTS = 32
-# A real port's is 0.01 to 0.7. The same standard twice, or a misplaced load, gives 1 or more.
+# A real port's match is 0.01 to 0.7. A repeated standard or a misplaced load gives 1 or more.
 _IMPLAUSIBLE_MATCH = 0.9
 _LEAST_TRANSMISSION = 0.03
-# Tracking below this part of its largest may be noise. Leakage stays below this part of it.
+# Fractions of the tracking: below the first it may be noise, and leakage stays below the second.
 _FAINT = 0.03
 _MOST_LEAKAGE = 0.03
 
@@ -30,7 +30,7 @@ def needs_full_checks(record: Record, solution: Solution) -> bool:
 
 
 def _holds_more_evidence(record: Record, solution: Solution) -> bool:
-    """Repeats, spare standards and unknown ones can show mistakes that leave the terms possible."""
+    """Whether repeats, extra or unknown standards could reveal a mistake that the terms hide."""
     captures = list(record.captures.values())
     first = captures[0].mean.acquisition
     at = [each.step.at for each in record.readings.values() if each.step.kind == "reflection"]
@@ -66,7 +66,7 @@ def _looks_wrong(record: Record, solution: Solution) -> bool:
 
 
 def _reaches(term: ComplexArray, size: float) -> bool:
-    """The real and imaginary parts settle nearly every case, and cost far less than a magnitude."""
+    """Whether any magnitude exceeds `size`. It tries the real and imaginary parts first."""
     parts = np.ascontiguousarray(term).view(float)
     return bool(max(parts.max(), -parts.min()) * 2**0.5 > size and np.abs(term).max() > size)
 
@@ -94,7 +94,8 @@ def _thru_looks_wrong(forward: Drive, reverse: Drive) -> bool:
     ahead = passed(forward)
     if (abs(ahead) < _LEAST_TRANSMISSION).any():
         return True
-    # There and back through both boxes is what the two reflections pass, but for the switch terms.
+    # Apart from the switch terms, the product of the two transmission trackings equals the product
+    # of the two reflection trackings.
     return reverse.load_match is not None and _mostly(abs(ahead * passed(reverse) - 1) > 0.2)
 
 
@@ -111,7 +112,7 @@ def _too_few_thrus(record: Record, model: ErrorModel) -> bool:
 
 
 def _normalises_to_nothing(record: Record) -> bool:
-    """No match is solved here, so the sweeps themselves must differ, and the thru must pass."""
+    """Check the sweeps directly, as no match is solved: they must differ, and the thru transmit."""
     readings = record.readings.values()
     for a, b in itertools.combinations(readings, 2):
         if a.step.kind == b.step.kind == "reflection" and a.step.at == b.step.at:
@@ -123,7 +124,7 @@ def _normalises_to_nothing(record: Record) -> bool:
 
 
 def _few(values: ComplexArray) -> ComplexArray:
-    """From the top down, as a sweep's end is the first to fail."""
+    """A few points, counted from the highest frequency, where a sweep fails first."""
     return values[:: -len(values) // _POINTS]
 
 

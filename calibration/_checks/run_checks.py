@@ -1,8 +1,8 @@
 """Running every check on a calibration.
 
-The checks run from the most specific to the most general. A finding sets its steps aside, so that
-later checks do not report its consequences as further mistakes. One that concerns only a band
-leaves just that band out, so the rest is still checked.
+The checks run from the most specific to the most general. The steps of a finding are excluded from
+later checks, so that its consequences are not reported as more mistakes. A finding about one band
+excludes only that band, so the other frequencies are still checked.
 """
 
 import numpy as np
@@ -44,8 +44,8 @@ SUMMARIES = {
     "wrong-thru": "not the thru that is needed",
     "missing-thrus": "more thrus would be better",
     "wrong-reflect": "not the reflect that is needed",
-    "thru-phase": "sign of S21 in doubt",
-    "reflect-phase": "sign of S11 in doubt",
+    "thru-phase": "sign of S21 is uncertain",
+    "reflect-phase": "sign of S11 is uncertain",
     "line-phase": "too near 0° or 180° in places",
     "line-length": "does not fit its length",
     "sliding-load": "the positions give no circle",
@@ -83,7 +83,7 @@ _CHECKS = (
 
 
 def findings_of(record: Record, solution: Solution | None) -> tuple[Finding, ...]:
-    """``solution`` is ``None`` where the record is unfinished, or cannot be solved."""
+    """Run all checks. `solution` is `None` if the record is unfinished or cannot be solved."""
     if not record.captures:
         return ()
     evidence = Evidence(record, solution)
@@ -95,7 +95,7 @@ def findings_of(record: Record, solution: Solution | None) -> tuple[Finding, ...
                 if finding.is_mistake and not finding.ranges:
                     evidence.set_aside(finding.steps)
     if evidence.solution is not None:
-        # A solver's doubt adds nothing where another finding has spoiled the result already.
+        # Omit the solver's findings where another finding already covers their frequencies.
         clear = evidence.f[~evidence.left_out]
         found += [each for each in evidence.solution.findings if each.covers(clear).any()]
     return tuple(found)

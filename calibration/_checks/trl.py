@@ -16,18 +16,18 @@ from .duplicate_standards import ALIKE
 from .finding import Finding
 from .port_fit import continues_earlier, earlier_title
 
-# The phase by which two lines must part over the sweep before their order is sure, in radians.
+# The phase difference over the sweep, in radians, that makes the order of two lines certain.
 _LEAST_PARTING = 0.3
 # Ripple in a solved line's phase that a narrow sweep does not show, in radians.
 _LINE_RIPPLE = 0.003
 _LEAST_REFLECTION = 0.5
 _LINES_MATCH = Bounds(0.6, 0.7)
-# Real lines miss reciprocity by about half of this.
+# The reciprocity error of real lines is about half of this.
 _LEAST_ONE_WAY = 0.01
 
 
 def _lengths(evidence: Evidence) -> dict[Step, float]:
-    """What each trusted path adds to the thru. A line of unstated length is a longer one."""
+    """The length of each trusted path relative to the thru. An unstated length counts as longer."""
     lengths = evidence.record.options.line_lengths or (1.0,)
     stated = {"thru": 0.0} | dict(zip(line_names(len(lengths)), lengths, strict=True))
     return {step: stated[step.name] for step in evidence.paths() if step.name in stated}
@@ -46,15 +46,15 @@ def repeated_lines(evidence: Evidence) -> Iterator[Finding]:
                 steps=(a.name, b.name),
                 evidence=f"{a.name} and {b.name} transmit the same",
                 detail=(
-                    f"they differ by {in_decibels(gap)}: one standard "
-                    "was on for both, or they differ too little in length for these frequencies"
+                    f"they differ by {in_decibels(gap)}: the same standard was connected for "
+                    "both, or their lengths are too similar for these frequencies"
                 ),
                 remedy=f"{measure_again([b])}; if it was the right one, {measure_again([a])}",
             )
 
 
 def _expected_alike(evidence: Evidence, difference: float, ratio: ComplexArray) -> bool:
-    """Whether two lines of stated lengths differ by the little that those allow."""
+    """Whether the stated lengths explain the small difference between two lines."""
     if not evidence.record.options.line_lengths:
         return False
     in_air = 2 * np.pi * evidence.f[-1] * abs(difference) / SPEED_OF_LIGHT
@@ -66,8 +66,8 @@ def lines_out_of_order(evidence: Evidence) -> Iterator[Finding]:
     lengths = _lengths(evidence)
     strong = evidence.with_signal(lengths)
     if evidence.solution and len(lengths) == 2:
-        # Beyond its band a line's phase does anything, and no other line shows that.
-        strong = strong & (_with_sound_lines(evidence, evidence.solution) | evidence.poor_lines)
+        # Outside its band a line's phase is arbitrary, and there is no other line to compare with.
+        strong = strong & (_with_good_lines(evidence, evidence.solution) | evidence.poor_lines)
     f = evidence.f[strong]
     if len(lengths) < 2 or len(f) < 5:
         return
@@ -88,28 +88,29 @@ def lines_out_of_order(evidence: Evidence) -> Iterator[Finding]:
     steps = list(moves)
     complete = len(lengths) == 1 + max(len(evidence.record.options.line_lengths), 1)
     yield Finding(
-        # Among the lines alone, it may as well be the lengths that were given in another order.
+        # If only lines are involved, the lengths may have been given in the wrong order instead.
         kind="swapped" if "thru" in names_of(steps) else "line-length",
         steps=names_of(steps),
         evidence=f"it seems that {listed(steps)} are swapped",
         detail=(
-            "the one that should be the shorter lags "
-            f"by {np.degrees(parting):.0f}° more over the sweep"
+            f"the standard that should be shorter lags by {np.degrees(parting):.0f}° more over "
+            "the sweep"
         ),
-        remedy=f"check the lengths, and {'relabel or ' * complete}{measure_again(steps)}",
+        remedy=f"check the lengths, and {'relabel or ' if complete else ''}{measure_again(steps)}",
         relabel=tuple((step.name, real.name) for step, real in moves.items()) if complete else (),
     )
 
 
 def line_leads(evidence: Evidence) -> Iterator[Finding]:
-    """A single line that solves as shorter than the thru, on a band too narrow for the raw sweeps.
+    """Find a single line that solves as shorter than the thru, in a narrow band.
 
-    A line of 70° under the thru's name looks like one of 290°, but for the way its phase turns.
+    There the raw sweeps do not show the order. A line of 70° that is swapped with the thru looks
+    like a line of 290°; only the slope of its phase differs.
     """
     solution, lengths = evidence.solution, _lengths(evidence)
     if solution is None or len(lengths) != 2 or "line" not in solution.solved_standards:
         return
-    judged = _with_sound_lines(evidence, solution)
+    judged = _with_good_lines(evidence, solution)
     if judged.sum() < 5:
         return
     f, line = evidence.f[judged], solution.solved_standards["line"][evidence.rows, 1, 0][judged]
@@ -119,7 +120,7 @@ def line_leads(evidence: Evidence) -> Iterator[Finding]:
     slope, level = np.polyfit(f - f.mean(), lag, 1)
     ripple = np.std(lag - slope * (f - f.mean()), ddof=2) + _LINE_RIPPLE
     turn, spread = slope * f.mean(), 3 * ripple * f.mean() / np.ptp(f)
-    # The line lags by ``behind``, or leads by the rest of a turn. The slope must rule one out.
+    # The line lags by `behind`, or leads by the rest of a turn. The slope must exclude one case.
     behind = level % (2 * np.pi)
     may_lag, may_lead = turn + spread > behind / 2, turn - spread < (behind - 2 * np.pi) / 2
     seen = f"the line solves as {360 - np.degrees(behind):.0f}° shorter than the thru"
@@ -130,7 +131,7 @@ def line_leads(evidence: Evidence) -> Iterator[Finding]:
             np.ones_like(judged),
             kind="line-length",
             steps=names_of(lengths),
-            evidence="the thru and the line may be swapped, which would spoil the result",
+            evidence="the thru and the line may be swapped, which would make the result wrong",
             remedy="check that the line is the longer one, or sweep a wider span",
             detail=f"{seen}, or {np.degrees(behind):.0f}° longer",
             minor=True,
@@ -154,7 +155,10 @@ def swapped_switch_terms(evidence: Evidence) -> Iterator[Finding]:
 
     given, exchanged = miss(*steps), miss(*steps[::-1])
     if given > max(_LEAST_ONE_WAY, 3 * exchanged):
-        seen = f"the lines miss reciprocity by {given:.1%}, and relabelled by {exchanged:.1%}"
+        seen = (
+            f"the reciprocity error of the lines is {given:.1%}, and {exchanged:.1%} after "
+            "relabelling"
+        )
         yield swapped(steps, seen)
 
 
@@ -163,7 +167,7 @@ def wrong_reflect(evidence: Evidence) -> Iterator[Finding]:
     if solution is None or "reflect" not in solution.solved_standards:
         return
     steps = [step for step in evidence.trusted("reflection") if step.standard == "reflect"]
-    if not (judged := _with_sound_lines(evidence, solution)).any():
+    if not (judged := _with_good_lines(evidence, solution)).any():
         return
     reflect = solution.solved_standards["reflect"][evidence.rows]
     departure, declared = reflect / evidence.known(steps[0]), evidence.record.options.reflect
@@ -175,14 +179,17 @@ def wrong_reflect(evidence: Evidence) -> Iterator[Finding]:
         detail = f"it solves to a magnitude of {size:.2g}, where a short or an open has 1"
     elif (line := phase_line(evidence.f[judged], departure[judged] ** 2)).is_crossed:
         seen = "it seems that the reflect is a short on one port and an open on the other"
-        detail = f"its phase leads back to {abs(np.degrees(line.at_dc)):.0f}° from the {declared}"
+        detail = (
+            f"extrapolated to 0 Hz, its phase is {abs(np.degrees(line.at_dc)):.0f}° from the "
+            f"{declared}"
+        )
     elif any(
         continues_earlier(evidence, port, -terms["reflection_tracking"][evidence.rows])
         for port, terms in zip(evidence.ports, ports, strict=True)
     ):
         other = "open" if declared == "short" else "short"
         seen = f"it seems that the reflect is not the {declared} that was declared"
-        detail = f"the tracking is 180° from that of {earlier_title(evidence)} even at 0 Hz"
+        detail = f"the tracking differs by 180° from {earlier_title(evidence)} even at 0 Hz"
         remedy = f"the reflect was nearer to the {other}, so solve again with that as the reflect"
     else:
         return
@@ -191,11 +198,11 @@ def wrong_reflect(evidence: Evidence) -> Iterator[Finding]:
     )
 
 
-def _with_sound_lines(evidence: Evidence, solution: Solution) -> BoolArray:
-    """Only where the lines give good ports is an odd reflect the reflect's own fault."""
+def _with_good_lines(evidence: Evidence, solution: Solution) -> BoolArray:
+    """Where the lines give plausible ports. Only there can a bad result be due to the reflect."""
     lines = [s[evidence.rows, 1, 0] for s in solution.solved_standards.values() if s.ndim == 3]
     first, second = (solution.model.drive(index).terms["source_match"] for index in (0, 1))
-    # The reflect only shares this product out between the two ports.
+    # The reflect only divides this product between the two ports.
     match = np.sqrt(np.abs(first * second))[evidence.rows]
     sizes = [(match, _LINES_MATCH), *((np.abs(line), LINE_GAIN) for line in lines)]
     return evidence.usable & ~impossible_points(sizes, evidence.f) & ~evidence.poor_lines

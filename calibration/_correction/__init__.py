@@ -1,1 +1,1 @@
-"""The error model, and taking it out of a raw sweep."""
+"""The error model, and the correction of raw sweeps."""

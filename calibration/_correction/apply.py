@@ -28,7 +28,7 @@ from .error_model import Corrected, ErrorModel
 Ports = int | Sequence[int]
 
 _SAME_WAY_ROUND = Caveat(
-    "the reversed sweep reads like the forward one, so the device is taken as symmetric; "
+    "the reversed sweep reads like the forward one, so the device is assumed to be symmetric; "
     "was it turned round?",
     "assumed",
 )
@@ -36,7 +36,7 @@ _SAME_WAY_ROUND = Caveat(
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """The raw data of a device, cut down to the calibrated ports.
+    """The raw data of a device, reduced to the calibrated ports.
 
     Attributes:
         ports: the instrument's ports that the result will have.
@@ -74,7 +74,7 @@ def subject_of(
     """Find the data to correct, for a calibration of these ``ports``."""
     for network in (raw,) if reverse is None else (raw, reverse):
         if not isinstance(network, Network):
-            raise InputError(f"a sweep to correct is a Network, not {network!r}")
+            raise InputError(f"the sweep to correct must be a Network, not {network!r}")
         require_single_ended(network, "a correction")
     wanted = None
     if isinstance(port, Sequence):
@@ -85,7 +85,7 @@ def subject_of(
         port = swept[0] if len(swept) == 1 and swept[0] in ports else ports[0]
     if port is not None:
         if reverse is not None:
-            raise CalibrationError("a reversed sweep is for a two-port device and calibration")
+            raise CalibrationError("a reversed sweep needs a two-port device and calibration")
         return _one_port(raw, port, ports)
     wanted = wanted or _device_ports(raw, ports)
     indices = tuple(map(ports.index, wanted))
@@ -106,16 +106,15 @@ def require_raw(sweeps: tuple[Network, ...]) -> None:
     for sweep in sweeps:
         if corrected_by_vnabench(sweep):
             raise CalibrationError(
-                f"{label(sweep, 'the sweep')} is already corrected, so correcting it again "
-                "would be wrong; for a second-tier calibration, say so with --second-tier "
-                "or second_tier=True"
+                f"{label(sweep, 'the sweep')} is already corrected, so correcting it again would "
+                "be wrong; for a second-tier calibration, use --second-tier or second_tier=True"
             )
 
 
 def instrument_correction_doubts(
     record: Record, sweeps: tuple[Network, ...], second_tier: bool
 ) -> tuple[Caveat, ...]:
-    """The instrument's own correction does no harm if it was on for the standards as well."""
+    """Caveats about the instrument's own correction. It is harmless if on for all sweeps."""
     standards = {
         corrected_by_instrument(capture.mean)
         for name, capture in record.captures.items()
@@ -124,8 +123,8 @@ def instrument_correction_doubts(
     device = set(map(corrected_by_instrument, sweeps))
     if len(standards) > 1:
         text = (
-            "the instrument's own correction was on for only some of the standards, as their "
-            "files say; measure them all the same way"
+            "according to their files, the instrument's own correction was on for only some of "
+            "the standards; measure them all the same way"
         )
     elif second_tier or device == standards:
         return ()
@@ -136,9 +135,9 @@ def instrument_correction_doubts(
         )
     else:
         text = (
-            "corrected twice: the file says that the instrument had already corrected this sweep; "
-            "measure it with the instrument's correction off, or if that was on for the standards "
-            "too, say so with --second-tier or second_tier=True"
+            "corrected twice: the file says that the instrument had already corrected this "
+            "sweep; measure it with the instrument's correction off, or if that was on for the "
+            "standards too, use --second-tier or second_tier=True"
         )
     return (Caveat(text, "changed-setup"),)
 
@@ -149,7 +148,7 @@ def apply(subject: Subject, model: ErrorModel, raw: Network) -> Corrected:
         finite = np.isfinite(result.s.sum())
     if not result.measured.any():
         raise CalibrationError(
-            f"the calibration has no terms for what {label(raw, 'the sweep')} holds "
+            f"the calibration has no terms for the parameters of {label(raw, 'the sweep')} "
             f"({', '.join(raw.parameters)})"
         )
     if not finite:
@@ -169,7 +168,7 @@ def as_network(
     history: tuple[Applied, ...],
     caveats: list[Caveat],
 ) -> Network:
-    """The result with all that ``raw`` says of itself, and ``history`` after its own."""
+    """The result as a network with the metadata of `raw`, and `history` appended."""
     acquisition = raw.acquisition
     if acquisition and acquisition.ports != subject.ports and instrument_ports(raw):
         acquisition = replace(acquisition, ports=subject.ports)
@@ -191,7 +190,7 @@ def misfits(
     sweeps: tuple[Network, ...],
     corrected: ComplexArray,
 ) -> tuple[Caveat, ...]:
-    """Signs that these sweeps are not what the calibration was made for."""
+    """Caveats for sweeps that were measured or processed differently from the standards."""
     found = [
         f"not measured as it was calibrated: {change}"
         for sweep in sweeps
@@ -223,14 +222,14 @@ def _alterations(sweep: Network) -> set[str]:
 
 
 def _same_way_round(forward: ComplexArray, reverse: ComplexArray, s: ComplexArray) -> bool:
-    """A passive device may well be symmetric, but one with gain both ways is next to unknown."""
+    """Whether the device was not turned round: identical sweeps, or symmetric with gain."""
     apart = np.abs(forward[:, :, 0] - reverse[:, :, 0]).mean()
     alike = apart < 0.02 * np.abs(forward[:, :, 0]).mean()
     return bool(apart == 0 or (alike and np.quantile(np.abs(s[:, 0, 1]), 0.9) > 1.25))
 
 
 def shortfall(subject: Subject, model: ErrorModel) -> Caveat:
-    """What is still in a result that is only partly corrected, and how to get it out."""
+    """A caveat that says which errors remain after a partial correction, and how to remove them."""
     if subject.index is not None or model.drive(0).load_match is None:
         left = "a response calibration leaves the ports' mismatch in the data"
     elif len(subject.indices) > 2:
@@ -259,7 +258,7 @@ def _chosen(given: Sequence[int], calibrated: tuple[int, ...]) -> tuple[int, ...
     wanted = tuple(port for port in calibrated if port in list(given))
     if not wanted or wanted != tuple(given):
         raise CalibrationError(
-            f"the calibration is for {name_ports(calibrated)}; give some of those in rising "
+            f"the calibration is for {name_ports(calibrated)}; give some of these ports in rising "
             f"order, not {given!r}"
         )
     return wanted

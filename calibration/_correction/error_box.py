@@ -9,8 +9,8 @@ from .error_model import ErrorModel, ErrorNetwork
 def error_box(f: RealArray, model: ErrorModel, index: int, port: ErrorNetwork) -> ComplexArray:
     """S of a port's box, with its port 1 towards the analyzer.
 
-    Only the product tt′ is known for one port, so it is split evenly. Where a thru was measured,
-    each further box takes the split that gives the measured transmission from the first to it.
+    One port determines only the product tt′, so it is split evenly. If a thru was measured, the
+    other boxes are split so that the transmission from the first port is the measured one.
     """
     ahead = model.drive(0, index or None)
     first = ahead.error_network

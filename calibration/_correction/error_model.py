@@ -1,8 +1,8 @@
-"""The error terms, and how they are taken out of a raw sweep.
+"""The error terms, and their removal from a raw sweep.
 
-Every method ends in the same model of N ports: three terms for each port, and three more for each
-path from one port to another. For two ports these are the usual twelve. A method fills those that
-it finds, and the methods with one error box for each port are converted exactly.
+Every method produces the same model of N ports: three terms for each port, and three for each path
+from one port to another. For two ports these are the usual twelve terms. A method fills in the
+terms that it determines. Methods with one error box per port are converted exactly.
 """
 
 import itertools
@@ -26,12 +26,19 @@ _ALL_FOUR = frozen(np.ones((2, 2), bool))
 
 @dataclass(frozen=True, eq=False)
 class ErrorNetwork:
-    """The unknown two-port between the analyzer and the device, one value per frequency.
+    """The three-term error model of one port.
 
-    It reflects r (``directivity``) towards the analyzer and r′ (``source_match``) towards the
-    device, and passes tt′ (``tracking``) there and back, so a device's Γ reads as
+    It is the unknown two-port between an ideal analyzer and the device. A device with the
+    reflection coefficient Γ gives the raw reading
 
         m = r + tt′·Γ / (1 − r′·Γ)
+
+    Each term is a complex array shaped `(points,)`.
+
+    Attributes:
+        directivity: r, the reflection towards the analyzer (e00, EDF).
+        source_match: r′, the reflection towards the device (e11, ESF).
+        tracking: tt′, the product of the transmissions in both directions (e10·e01, ERF).
     """
 
     directivity: ComplexArray
@@ -39,7 +46,10 @@ class ErrorNetwork:
     tracking: ComplexArray
 
     def correct(self, raw: ComplexArray) -> ComplexArray:
-        """Γ = (m − r) / (tt′ + r′·(m − r)), for the raw reading m."""
+        """Return the device's Γ for the raw readings m, shaped `(points,)`.
+
+        Γ = (m − r) / (tt′ + r′·(m − r))
+        """
         reflected = raw - self.directivity
         denominator = self.source_match * reflected
         denominator += self.tracking
@@ -47,7 +57,7 @@ class ErrorNetwork:
         return reflected
 
     def distort(self, gamma: ComplexArray) -> ComplexArray:
-        """What the analyzer would read for a device of this Γ."""
+        """Return the raw readings for a device with this Γ. This is the inverse of `correct`."""
         return self.directivity + self.tracking * gamma / (1 - self.source_match * gamma)
 
 
@@ -55,7 +65,7 @@ class ErrorNetwork:
 class Drive:
     """The terms with one port driving, and one other receiving.
 
-    ``None`` is a term that the method does not find.
+    A term that the method does not determine is `None`.
     """
 
     directivity: ComplexArray | None = None
@@ -202,7 +212,7 @@ class ErrorModel:
     def interpolated(
         self, f: RealArray, onto: RealArray, band_edges: tuple[float, ...]
     ) -> "ErrorModel":
-        """These terms, which are on the rising grid ``f``, at other frequencies within its span."""
+        """Interpolate the terms from the rising grid `f` onto frequencies within its span."""
         terms = self.terms
         columns = np.stack(list(terms.values()), -1)
         moved = interpolate_smoothly(f, columns, onto, band_edges=band_edges)
@@ -222,7 +232,7 @@ class ErrorModel:
         return Corrected(_twelve_terms(self.drive(0), self.drive(0), *raw), _ALL_FOUR, True)
 
     def correct(self, raw: ComplexArray, measured: BoolArray) -> Corrected:
-        """As much of a device as the terms and the ``measured`` entries of ``raw`` allow."""
+        """Correct as much as the terms and the `measured` entries of `raw` allow."""
         if self.drive(1).load_match is not None and measured.all():
             if self._count > 2:
                 return Corrected(self._all_terms(raw), np.ones_like(measured), True)
@@ -237,16 +247,16 @@ class ErrorModel:
                 s[:, far, near] = drive.scaled_transmission(raw[:, far, near])
                 found[far, near] = True
                 if reflection is not None and drive.source_match is not None:
-                    # Enhanced response: the source's mismatch comes out, the load's stays in.
+                    # Enhanced response: remove the source mismatch. The load mismatch remains.
                     s[:, far, near] *= 1 - drive.source_match * reflection
         return Corrected(s, found, False)
 
     def _all_terms(self, raw: ComplexArray) -> ComplexArray:
         """S = B·A⁻¹, where column k holds the waves that leave (B) and enter (A) while k drives.
 
-        B is each reading less its directivity or isolation, over its tracking. A is B times each
-        port's match, with 1 more at the driving port. Column operations that turn A into the unit
-        matrix turn B into S. Each pivot is 1/(1 − match·Γ) of a port, so none needs to be chosen.
+        B is each reading minus its directivity or isolation, divided by its tracking. A is B times
+        each port's match, plus 1 at the driving port. Column operations that turn A into the unit
+        matrix turn B into S. Each pivot is 1/(1 − match·Γ) of a port, so no pivoting is needed.
         """
         count, s = self._count, np.empty(raw.shape, complex)
         for part in stretches(len(s), count):
@@ -308,7 +318,7 @@ def _twelve_terms(
 ) -> ComplexArray:
     """S = B·A⁻¹ for two ports, in closed form.
 
-    With n the readings less directivity or isolation, over their tracking:
+    With n for the readings minus directivity or isolation, divided by their tracking:
 
         B = [[n11, n12], [n21, n22]]
         A = [[1 + n11·source match, n12·load match′], [n21·load match, 1 + n22·source match′]]

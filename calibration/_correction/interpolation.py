@@ -1,4 +1,4 @@
-"""A calibration's terms on a sweep's own frequencies, worked out once for each grid."""
+"""A calibration's terms at the frequencies of a sweep, cached for each grid."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _GRIDS_REMEMBERED = 4
 
 @dataclass(frozen=True, eq=False)
 class OnGrid:
-    """The terms at ``f``, and what a trace corrected with them must say about it."""
+    """The terms at `f`, with the history and caveats for a trace that is corrected with them."""
 
     f: RealArray
     model: ErrorModel
@@ -90,7 +90,7 @@ class Regridder:
 
 
 def term_scale(terms: Mapping[str, ComplexArray], name: str) -> ComplexArray | float:
-    """What an error in a term is divided by to give about the error in a corrected value."""
+    """The divisor that converts an error in a term to about the error in a corrected value."""
     if name.endswith("match"):
         return 1.0
     tracking = name.replace("directivity", "reflection_tracking")

@@ -1,4 +1,4 @@
-"""The workings behind a ``Calibration``, which uncertainty and verification share with it."""
+"""The internals of a `Calibration`, shared with uncertainty and verification."""
 
 from datetime import UTC
 from functools import cached_property
@@ -25,7 +25,7 @@ from .interpolation import Regridder
 
 
 class Corrector:
-    """A record, solved. It warns of nothing itself, but hands back its doubts."""
+    """A solved `Record`. It returns its caveats and issues no warnings itself."""
 
     def __init__(self, record: Record) -> None:
         self.record = record
@@ -73,7 +73,7 @@ class Corrector:
     def correct(
         self, raw: Network, reverse: Network | None, port: Ports | None, second_tier: bool
     ) -> tuple[Network, tuple[Caveat, ...]]:
-        """The corrected network, and those of its caveats that deserve a warning."""
+        """The corrected network, and those of its caveats that should be issued as warnings."""
         subject = subject_of(raw, reverse, port, self.ports, self.model)
         sweeps = (raw,) if reverse is None else (raw, reverse)
         if not second_tier:
@@ -81,7 +81,7 @@ class Corrector:
         grid = self.grids.on(raw)
         result = apply(subject, grid.model, raw)
         caveats = [caveat for sweep in sweeps for caveat in sweep.caveats]
-        # What an instrument says of every sweep, it said of the standards too; once is enough.
+        # An instrument adds some caveats to every sweep, including the standards. Keep one copy.
         own = not_among(self.caveats, (*caveats, *inherited(caveats)))
         own = after_interpolation(own, self.record.f, raw.f)
         unfit = misfits(self.record, self.acquisition, subject, sweeps, result.s)

@@ -1,1 +1,1 @@
-"""Telling from the live sweep that a standard is connected and ready."""
+"""Detecting from the live sweep that a standard is connected and steady."""

@@ -1,7 +1,8 @@
 """Finding the bare port among live sweeps, without asking the user.
 
 A port is bare for a moment whenever a standard is changed. But a slow sweep can miss that moment,
-and a standard can be put on by mistake, so only what cannot be a standard counts as proof.
+and a standard can be connected by mistake. So a sweep counts as proof only if it cannot be a
+standard.
 """
 
 import itertools
@@ -19,19 +20,19 @@ from .._checks.port_fit import UNLIKE_BARE, distance
 from .._inputs.standard_sweeps import Capture, reflection_at
 from .._procedure import Procedure, record_of
 
-# Parts of a full signal. Two sweeps of one connection agree within the first. A standard that is
-# connected again reads within the second, and a change of what is on is more than the third.
+# Fractions of a full signal. Two sweeps of one connection agree within the first. A reconnected
+# standard reads within the second. Connecting something else changes more than the third.
 _STEADY = 0.02
 _RECONNECTED = 0.007
 _CHANGED = 0.05
-# A worn connector repeats only this well. A wrong confirmation is silent, so it needs this much.
+# A worn connector repeats only this well. Use this margin, as a wrong confirmation is silent.
 _WORN = 0.02
 _MOST_REMEMBERED = 40
 
 
 @dataclass(frozen=True, eq=False)
 class _Seen:
-    """What a port showed, whether a step was recorded from it, and how far the next sweep was."""
+    """A steady sweep of a port, whether a step was recorded from it, and its noise."""
 
     sweep: Network
     recorded: bool = False
@@ -39,7 +40,7 @@ class _Seen:
 
 
 class BetweenSteps:
-    """Is fed the live sweeps while the steps are measured, and records the bare port from them."""
+    """Receives the live sweeps between the steps, and records the bare port from them."""
 
     def __init__(self, procedure: Procedure) -> None:
         self._procedure = procedure
@@ -53,14 +54,14 @@ class BetweenSteps:
         for port, seen in self._seen.items():
             now, before = self._at(raw, port), last and self._at(last, port)
             if now and before and _alike(now, before, _STEADY):
-                # The latest of several like sweeps stands for them all.
+                # Keep only the latest of several similar sweeps.
                 if seen and not seen[-1].recorded and _alike(now, seen[-1].sweep, _STEADY):
                     seen.pop()
                 seen.append(_Seen(now, noise=_apart(now, before)))
                 del seen[:-_MOST_REMEMBERED]
 
     def settle(self) -> None:
-        """Call this after each step. Where the sweeps prove a port's labels, it keeps the proof."""
+        """Record the bare port if the sweeps prove a port's labels. Call this after each step."""
         self._note_steps()
         record = record_of(self._procedure)
         for port, seen in self._seen.items():
@@ -89,7 +90,7 @@ class BetweenSteps:
 
 
 def _surely_bare(evidence: Evidence, port: int, seen: list[_Seen]) -> Network | None:
-    """A sweep that is no standard's and reads like the bare port, if no other says otherwise."""
+    """A sweep that looks like the bare port and like no standard, unless another contradicts it."""
     if not (pair := short_and_open(evidence, port)):
         return None
     swing = evidence.swing(pair)
@@ -104,27 +105,27 @@ def _surely_bare(evidence: Evidence, port: int, seen: list[_Seen]) -> Network | 
     hints, proofs, begun = set(), [], False
     for verdict, group in itertools.groupby(verdicts, key=lambda pair: pair[1]):
         run = [each for each, _ in group]
-        # Next to a step, a sweep like its own may be that standard, not yet tight.
+        # Just before or after a step, a similar sweep may be that standard, not yet tight.
         least = UNLIKE_BARE if any(each.recorded for each in run) else 0
         for each in run:
             begun |= each.recorded
             if verdict is None or each.recorded or (gap := from_standards(each)) < least:
                 continue
             hints.add(verdict)
-            # Before the first step a device may be on, and a small coil reads like a short.
+            # Before the first step a device may be connected, and a small coil looks like a short.
             if gap > (_WORN if verdict else _RECONNECTED) + 2 * each.noise and (verdict or begun):
                 proofs.append(each.sweep)
     return proofs[-1] if proofs and len(hints) == 1 else None
 
 
 class AfterLastStep:
-    """Is fed the live sweeps while the user is asked to take the last standard off."""
+    """Receives the live sweeps while the user is asked to remove the last standard."""
 
     def __init__(self, procedure: Procedure) -> None:
         self._procedure, record = procedure, record_of(procedure)
         self._evidence = Evidence(record)
         self._last: Network | None = None
-        # Only after a load or a thru is the next full reflection sure to be a change.
+        # The next full reflection is certainly a change only after a load or a thru.
         self._awaited: dict[int, Network] = {}
         for port in procedure.unconfirmed:
             steps = [s for s in self._evidence.steps.values() if port in s.at and not s.follows]
@@ -133,7 +134,7 @@ class AfterLastStep:
                 self._awaited |= {port: sweep} if sweep else {}
 
     def feed(self, raw: Network) -> Literal["waiting", "confirmed", "like a short"]:
-        """A port that reads like an open is recorded. What reads like a short may really be one."""
+        """Record a port that looks like an open. One that looks like a short may really be one."""
         last, self._last = self._last, raw
         evidence, ports = self._evidence, self._procedure.ports
         for port, standard in list(self._awaited.items()):
@@ -170,7 +171,7 @@ def _alike(a: Network, b: Network, within: float) -> bool:
 
 
 def _apart(a: Network, b: Network) -> float:
-    """Relative to the traces' own size, which is that of a full signal where it matters."""
+    """The distance relative to the traces' size, which is a full signal where it matters."""
     first, second = a.s[:, 0, 0], b.s[:, 0, 0]
     level = np.maximum(np.maximum(np.abs(first), np.abs(second)), 1e-300)
     return distance(first / level, second / level)

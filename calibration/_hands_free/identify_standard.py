@@ -1,7 +1,7 @@
-"""Whether a live sweep shows a step's standard, and surely not the bare port.
+"""Deciding whether a live sweep shows a step's standard, and certainly not the bare port.
 
-Nothing is assumed of what was on the port at the start. A raw trace does not tell: some
-instruments read +1 for the bare port at 0 Hz, and others −1.
+Nothing is assumed about what was on the port at the start. One raw trace is not enough: at 0 Hz
+some instruments read +1 for the bare port, and others −1.
 """
 
 import itertools
@@ -26,16 +26,16 @@ from .._checks.port_fit import (
 )
 from .._methods.base import Step
 
-# The source match that three readings give: below the first a reading of them is convincing,
-# below the second it cannot be ruled out, and above the third it is wrong.
+# Limits of the source match that three readings give under an assumed labelling. Below the first
+# the labelling is convincing, below the second it is possible, and above the third it is wrong.
 _GOOD_PORT, _POOREST_PORT, _NO_PORT = 0.5, 0.75, 0.9
-# With two readings only: how near their ratio must be to the expected, and how far from any other.
+# With only two readings: how near their ratio must be to the expected one, and how far from others.
 _ROUGHLY, _WELL_APART = 0.5, 0.9
 _MOST_REMEMBERED = 6
 
-_LIKE_BARE = "The bare port reads just like it."
+_LIKE_BARE = "It cannot be told from the bare port."
 _UNKNOWN = "Something is connected that cannot be recognised."
-_UNKNOWN_START = "The port has changed, but the sweep cannot tell if it was bare at first."
+_UNKNOWN_START = "The port has changed, but it is not known whether it was bare at the start."
 
 Identity = tuple[bool | None, str]
 # A raw reading, and the Γ that gave it.
@@ -60,14 +60,14 @@ class History:
 
 
 def identified(evidence: Evidence, step: Step, history: History, level: RealArray) -> Identity:
-    """True or false, or ``None`` where only the user can know; and what to tell the user.
+    """Whether the step's standard is connected (`None`: ask the user), and a message for the user.
 
-    ``evidence`` holds the live sweep under ``step``, set aside. ``level`` is a full signal.
+    `evidence` holds the live sweep under `step`, marked as untrusted. `level` is a full signal.
     """
     live = _Live(evidence, step, history, level[evidence.rows])
     for each in live.done:
         if live.reads_as(evidence.raw(each)):
-            bare = ", or is bare" * (not live.unlike_bare(evidence.known(each)))
+            bare = "" if live.unlike_bare(evidence.known(each)) else ", or is bare"
             return (
                 False,
                 f"Port {live.port} reads the same as for {each.name}, which is done{bare}.",
@@ -83,11 +83,11 @@ def needs_bare_start(evidence: Evidence, step: Step) -> bool:
 
 
 class _Live:
-    """The live trace of a step's port, and what is known of that port.
+    """The live trace of a step's port, and what is known about that port.
 
     Attributes:
-        points: the finished steps, and the bare port if the user has vouched for it.
-        witness: the oldest other trace that the port has shown, whatever was on then.
+        points: The finished steps, and the bare port if the user has confirmed it.
+        witness: The oldest other trace of the port, with whatever was connected then.
     """
 
     def __init__(self, evidence: Evidence, step: Step, history: History, level: RealArray) -> None:
@@ -103,7 +103,7 @@ class _Live:
         if self.first_is_bare:
             self.points.append((unnamed.pop(0), self.bare))
         self.witness = next((trace for trace in unnamed if not self.reads_as(trace)), None)
-        # A finished step is no rival: a trace that reads like it has been turned down already.
+        # Finished steps are not alternatives: a trace that reads like one is already refused.
         others = [s for s in standards_for(evidence, self.port) if s != step and s not in self.done]
         self.rivals = [self.bare, *(evidence.known(each) for each in others)]
 
@@ -115,7 +115,7 @@ class _Live:
 
 
 def _never_the_bare_port(live: _Live) -> Identity | None:
-    """What passes this is taken only if the bare port, always among the rivals, is ruled out."""
+    """Refuse clear cases. Later tests must also exclude the bare port, which is always a rival."""
     if not live.unlike_bare(live.known):
         return None, _LIKE_BARE
     if live.first_is_bare and live.reads_as(live.first):
@@ -132,9 +132,9 @@ def _by_earlier(live: _Live) -> Identity | None:
     def shows(raw: ComplexArray, standard: ComplexArray, within: float = RECOGNISED) -> bool:
         return distance(network.correct(raw[inside]), standard[inside]) < within
 
-    # No change of cable turns the phase at 0 Hz, where only a short has −1.
+    # A change of cable does not change the phase at 0 Hz, where only a short has −1.
     traced = live.step.standard == "short" and _spans_an_octave(evidence.f[inside])
-    # Through a calibration with a swapped short and open, it is the bare port that has −1.
+    # If the earlier short and open were swapped, the bare port has −1 instead.
     trusted = earlier_is_right(evidence, live.port)
     if trusted is None:
         trusted = recognised(evidence, live.port, live.first, live.bare)
@@ -148,7 +148,7 @@ def _by_earlier(live: _Live) -> Identity | None:
     if not proven and live.step.standard != "open":
         proven = shows(live.first, live.bare, UNLIKE_BARE)
     if not proven and not live.done and shows(live.first, live.known):
-        return None, "It may have been on from the start, or the cable is another."
+        return None, "It may have been connected from the start, or the cable has changed."
     if not proven or not earlier_still_holds(evidence, live.port):
         return None
     if any(shows(live.raw, rival) for rival in live.rivals):
@@ -166,11 +166,11 @@ def _by_steps(live: _Live) -> Identity:
             return False, ""
         if verdict := _verdict(own, rival):
             return verdict
-    # The witness is taken for anything in the kit. Over a narrow span some other device could
-    # make the bare port look like an open, but never like a load, which lies between the others.
+    # Try every standard of the kit as the witness. Over a narrow span, some other device could make
+    # the bare port look like an open, but never like a load, which lies between the others.
     if live.witness is not None and (_spans_an_octave(live.evidence.f) or not reflects(live.known)):
-        stories = [[*live.points, (live.witness, held)] for held in (live.known, *live.rivals)]
-        if verdict := _verdict(*_matches(live, stories)):
+        hypotheses = [[*live.points, (live.witness, held)] for held in (live.known, *live.rivals)]
+        if verdict := _verdict(*_matches(live, hypotheses)):
             return verdict
     return (False, "") if _probably_bare(live) else (None, _UNKNOWN)
 
@@ -181,19 +181,19 @@ def _verdict(own: float, rival: float) -> Identity | None:
     return (False, "") if rival < _GOOD_PORT and _POOREST_PORT < own < np.inf else None
 
 
-def _matches(live: _Live, stories: list[list[Point]]) -> tuple[float, float]:
-    """The best source match if the step's standard is on, and the best if anything else is."""
+def _matches(live: _Live, hypotheses: list[list[Point]]) -> tuple[float, float]:
+    """The best source match if the step's standard is connected, and if anything else is."""
 
     def best(held: ComplexArray) -> float:
-        return min(_source_match([*points, (live.raw, held)]) for points in stories)
+        return min(_source_match([*points, (live.raw, held)]) for points in hypotheses)
 
     return best(live.known), min(map(best, live.rivals))
 
 
 def _source_match(points: list[Point]) -> float:
-    """The worst that any three of the points give, where their standards are apart.
+    """The worst source match from any three points whose standards are well apart.
 
-    It is infinite where the last point is in no such three.
+    It is infinite if no such three include the last point.
     """
     matches, last_counts = [], False
     for three in itertools.combinations(points, 3):
@@ -206,7 +206,7 @@ def _source_match(points: list[Point]) -> float:
 
 
 def _probably_bare(live: _Live) -> bool:
-    """A guess, which saves a question and never records anything."""
+    """A guess that only avoids a question. It never causes a step to be recorded."""
     scales = [raw / known for raw, known in live.points if reflects(known)]
     if not scales or live.witness is not None or not live.reads_as(live.first):
         return False
@@ -215,7 +215,7 @@ def _probably_bare(live: _Live) -> bool:
 
 
 def _first_standard(live: _Live) -> Identity:
-    """Two readings give only a ratio, so only the standard that was asked for is looked for."""
+    """Look only for the requested standard, because two readings give only a ratio."""
     before = live.first if live.first_is_bare else live.witness
     if before is None:
         return False, ""
@@ -233,10 +233,10 @@ def _first_standard(live: _Live) -> Identity:
 def _rival_ratios(
     evidence: Evidence, step: Step, *, first_is_bare: bool
 ) -> list[ComplexArray] | None:
-    """What other changes multiply a trace by, or ``None`` if one is like putting this standard on.
+    """The trace ratios of other changes, or `None` if one looks like connecting this standard.
 
-    Taking a flush short off is just like putting it on. An offset short lags the bare port, and
-    over a wide span that shows which came first.
+    Removing a flush short gives the same ratio as connecting it. An offset short lags the bare
+    port, so over a wide span the order is visible.
     """
     known, bare = evidence.known(step), bare_port(evidence)
     if not reflects(known) or not (first_is_bare or _spans_an_octave(evidence.f)):

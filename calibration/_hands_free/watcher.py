@@ -1,4 +1,4 @@
-"""Hands-free calibration: telling from the live sweep when a standard is ready to be recorded."""
+"""Hands-free calibration: detecting from the live sweep when a standard can be recorded."""
 
 import itertools
 from collections import deque
@@ -22,22 +22,23 @@ from .._methods.shared.switch_terms import RECIPROCAL
 from .._procedure import Procedure, record_of
 from .identify_standard import History, identified, needs_bare_start, same
 
-# With too few points to tell movement from noise, this part of a full signal counts as movement.
+# With too few points to separate movement from noise, this fraction of a full signal is movement.
 _MOST_SCATTER = 0.05
-# More than this part of a full signal passes between ports that are joined.
+# More than this fraction of a full signal passes between joined ports.
 _JOINED = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
 class Watch:
-    """What a ``Watcher`` makes of the live sweep.
+    """The state that a `Watcher` reports after a live sweep.
 
     Attributes:
-        state: ``"waiting"`` for a standard; ``"settling"`` while the trace moves; ``"ready"`` to
-            be recorded; or ``"ask"``, to be recorded only if the user says that it is connected.
-        step: the step that seems to be connected, when ready or asking.
-        sweeps: the steady repeats to record for it.
-        message: a sentence for the user.
+        state: `"waiting"` for a standard to be connected; `"settling"` while the trace is changing;
+            `"ready"` if the step can be recorded; or `"ask"` if it may be recorded only after the
+            user confirms that the standard is connected.
+        message: A sentence for the user.
+        step: The step whose standard seems to be connected, in the states `"ready"` and `"ask"`.
+        sweeps: The steady sweeps to record for that step.
     """
 
     state: Literal["waiting", "settling", "ready", "ask"]
@@ -47,14 +48,17 @@ class Watch:
 
 
 class Watcher:
-    """Is fed raw sweeps of the procedure's ports, and says when to record which step.
+    """Watches live sweeps and reports when a calibration step can be recorded.
 
-    It records nothing itself. Where the sweeps cannot show what is connected, it asks.
+    Pass each raw sweep of the procedure's ports to `feed`. When the result is `"ready"`, record its
+    sweeps with `Procedure.record`; the watcher records nothing itself. If the sweeps do not show
+    which standard is connected, it gives a question for the user.
 
     Args:
-        repeats: how many sweeps in a row must agree.
-        starts_bare: the user has confirmed that nothing is on the ports for the first sweeps.
-            That can save a question about the first standard on each port.
+        procedure: The calibration in progress.
+        repeats: How many consecutive sweeps must agree, at least 2.
+        starts_bare: True if the user has confirmed that nothing is connected during the first
+            sweeps. This can avoid a question about the first standard on each port.
     """
 
     def __init__(
@@ -75,7 +79,7 @@ class Watcher:
 
     @property
     def needs_bare_start(self) -> bool:
-        """Whether it would have to ask about a port's first standard without ``starts_bare``."""
+        """Whether `starts_bare` is needed to recognise the first standard on some port."""
         record = record_of(self._procedure)
         firsts = {s.at: s for s in reversed(self._wanted()) if s.kind == "reflection"}
         if (f := likely_grid(record)) is None:
@@ -84,11 +88,15 @@ class Watcher:
         return any(needs_bare_start(evidence, step) for step in firsts.values())
 
     def decline(self) -> None:
-        """Answer the last question with no. It is asked again once the trace changes."""
+        """Answer the last question with no. The question is asked again after the trace changes."""
         self._declined = self._asked
 
     def feed(self, raw: Network) -> Watch:
-        """Take the next complete sweep."""
+        """Process the next complete raw sweep, and return the current `Watch`.
+
+        Raises:
+            InputError: The sweep is already corrected.
+        """
         if corrected_by_vnabench(raw):
             raise InputError("the watcher needs raw sweeps, and this one is corrected")
         steps = self._wanted()
@@ -109,7 +117,7 @@ class Watcher:
                 verdicts.append((sure, reason))
         awaited = steps[0]
         if self._is_declined(awaited, capture.mean):
-            unseen = "If the trace does not change when it is on, measure it by hand."
+            unseen = "If the trace does not change when it is connected, measure it by hand."
             return Watch(state="waiting", message=f"{unseen} {awaited.instruction}")
         if verdicts[0][0] is None:
             self._asked = awaited, capture.mean
@@ -119,7 +127,7 @@ class Watcher:
             return self._offer("ask", awaited, self._say(verdicts[0][1], question))
         objection = next((reason for _, reason in verdicts if reason), "")
         if self._at_start() and not objection:
-            objection = "A standard is taken once it is on and steady."
+            objection = "A standard is recorded when it is connected and steady."
         return Watch(state="waiting", message=self._say(objection, awaited.instruction))
 
     def _is_declined(self, step: Step, sweep: Network) -> bool:
@@ -135,7 +143,7 @@ class Watcher:
         return not changed and len(self._procedure.measured) == self._done_at_start
 
     def _say(self, *sentences: str) -> str:
-        """Until something happens, every message begins with how to start."""
+        """Join sentences. Until a port changes, the message begins with how to start."""
         if not self._at_start():
             opening = ""
         elif self._starts_bare:
@@ -145,7 +153,7 @@ class Watcher:
         return " ".join(filter(None, (opening, *sentences)))
 
     def _wanted(self) -> list[Step]:
-        """The pending steps; of a method that has only optional ones, those not yet taken."""
+        """The pending steps. If all of a method's steps are optional, those not yet measured."""
         procedure = self._procedure
         if not all(step.optional for step in procedure.steps):
             return list(procedure.pending)
@@ -159,14 +167,14 @@ class Watcher:
             self._recent.clear()
             self._histories.clear()
             self._asked = self._declined = None
-            # The user's word holds for the very first sweep, and for no later start.
+            # The user's confirmation is valid only for the first sweep, not after a restart.
             self._starts_bare &= last is None
             self._bare_sweep = raw if self._starts_bare else None
             self._level = np.full(raw.points, 1e-12)
             done = [n for n in self._procedure.measured.values() if n.points == raw.points]
             for network in done:
                 self._level = np.maximum(self._level, np.abs(network.s).max(axis=(1, 2)))
-        # The very same sweep again shows nothing about steadiness.
+        # The same sweep object again says nothing about steadiness.
         if raw is not last:
             self._recent.append(raw)
         self._level = np.maximum(self._level, np.abs(raw.s).max(axis=(1, 2)))
@@ -188,7 +196,7 @@ class Watcher:
         for port, step in {s.at[0]: s for s in steps if s.kind == "reflection"}.items():
             reading = Reading.of(step, capture, ports)
             if port not in self._histories:
-                # A quick user has a standard on before the trace is first steady.
+                # A quick user may connect a standard before the trace is steady for the first time.
                 bare = self._bare_sweep
                 still = bare is not None and same(reading.pick(bare.s), reading.values, self._level)
                 self._histories[port] = History(first_is_bare=still)
@@ -221,7 +229,7 @@ class Watcher:
     def _judge(
         self, step: Step, capture: Capture, joined: set[tuple[int, ...]], *, first: bool
     ) -> tuple[bool | None, str]:
-        """Whether the step's standard is on (``None`` if only the user knows), and why."""
+        """Whether the step's standard is connected (`None`: ask the user), and the reason."""
         reflection = step.kind == "reflection"
         if any(set(step.at) <= set(pair) for pair in joined) == reflection:
             return False, "The ports are joined." if reflection else ""
@@ -241,7 +249,7 @@ class Watcher:
         if sure is False or (sure is None and not first):
             return False, reason if first else ""
         if sure is None and reflection and not earlier_is_right(evidence, step.at[0]):
-            # An earlier calibration that may be swapped itself must not keep the user from saying.
+            # An unconfirmed earlier calibration may be swapped, so it must not block the question.
             trial = trial.replace(earlier=None)
         for finding in findings_of(trial, None):
             if step.name in finding.steps and finding.is_mistake:

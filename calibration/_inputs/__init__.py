@@ -1,1 +1,1 @@
-"""All that a calibration is solved from."""
+"""The inputs from which a calibration is solved."""

@@ -1,4 +1,4 @@
-"""All that a calibration is solved from, finished or not. This is what a ``.vcal`` file stores."""
+"""The inputs of a finished or unfinished calibration. A `.vcal` file stores them."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
@@ -74,7 +74,7 @@ class Record:
         return dataclasses.replace(self, **changes)
 
     def dated(self) -> "Record":
-        """As old as its oldest standard, where the sweeps say when they were taken."""
+        """A copy with the time of the oldest standard, if the sweeps have times."""
         known = (capture.mean.acquisition for capture in self.captures.values())
         times = [acquisition.time.astimezone(UTC) for acquisition in known if acquisition]
         if times and len(times) == len(self.captures):
@@ -82,14 +82,14 @@ class Record:
         return self.replace(created=min(self.created, *times)) if times else self
 
     def relabelled(self, moves: Mapping[str, str] | Iterable[tuple[str, str]]) -> "Record":
-        """With the sweeps of some steps moved to others."""
+        """A copy with the sweeps of some steps moved to other steps."""
         moves = dict(moves)
         for target in moves.values():
             self.step(target)
         return self.replace(captures=relabelled(self.captures, moves))
 
     def check(self) -> "Record":
-        """Refuse sweeps that belong to no step, differ in grid, or lack what their step reads."""
+        """Refuse sweeps that belong to no step, differ in grid, or lack a needed parameter."""
         _ = self.readings
         return self
 
@@ -114,7 +114,7 @@ class Record:
 
     @property
     def pending(self) -> tuple[Step, ...]:
-        """What is neither done nor optional. Unless thrus were named, any that link will do."""
+        """The required steps that are not done. Unless thrus were named, any linking set counts."""
         left = [step for step in self.steps if not step.optional and step.name not in self.captures]
         if self.options.thrus is None and len(self.options.ports) > 2:
             done = [step for step in self.steps if step.is_thru and step.name in self.captures]
@@ -138,7 +138,7 @@ class Record:
 
     @property
     def acquisition(self) -> Acquisition | None:
-        """How the standard that was measured last was taken."""
+        """The acquisition of the standard that was measured last."""
         known = [c.mean.acquisition for c in self.captures.values() if c.mean.acquisition]
         return max(known, key=lambda acquisition: acquisition.time.timestamp(), default=None)
 
@@ -147,7 +147,7 @@ class Record:
         known, evaluated = {}, {}
         for name, reading in readings.items():
             if (definition := reading.step.definition) is not None:
-                # The ports often share one standard, which is then worked out once.
+                # The ports often share one standard, so evaluate it only once.
                 key = id(self.kit.standards.get(entry_for(self.kit, definition)))
                 if key not in evaluated:
                     evaluated[key] = evaluate(self.kit, definition, self.f)
@@ -183,8 +183,8 @@ class Record:
             )
             if not alike:
                 raise CalibrationError(
-                    f"of {both}, one is raw and one is already corrected; "
-                    "all standards must be taken the same way"
+                    f"of {both}, one is raw and one is already corrected; all standards must be "
+                    "measured the same way"
                 )
             raise CalibrationError(
                 f"{both} are on different frequency grids: "
@@ -205,12 +205,12 @@ class Record:
             hint = f"; for an instrument that drives one port, use {REVERSAL_METHODS}"
             raise CalibrationError(
                 f"{label(reading.capture.mean, 'the sweep')} under {step.name} has no measured "
-                f"{', '.join(reading.unmeasured())}{hint * self.method.needs_reverse}"
+                f"{', '.join(reading.unmeasured())}{hint if self.method.needs_reverse else ''}"
             )
 
 
 def relabelled(sweeps: Mapping[str, _Sweeps], moves: Mapping[str, str]) -> dict[str, _Sweeps]:
-    """Sweeps by step name, with some moved to other steps. None may be lost."""
+    """Move some sweeps to other step names. Refuse if a sweep would be lost."""
     for source in moves:
         if source not in sweeps:
             raise InputError(f"{source} has no sweep of its own to relabel")
@@ -223,7 +223,7 @@ def relabelled(sweeps: Mapping[str, _Sweeps], moves: Mapping[str, str]) -> dict[
 def kit_for(
     captures: Mapping[str, Capture], ports: tuple[int, ...], kit: KitLike, kit2: KitLike | None
 ) -> Kit:
-    """The kit to solve these sweeps with. An ideal load matches whatever impedance they are in."""
+    """The kit for these sweeps. The ideal kit takes the reference impedance of the sweeps."""
 
     def suited(given: KitLike) -> Kit:
         standards = as_kit(given)
@@ -234,7 +234,9 @@ def kit_for(
 
     if is_for_each_port(kit):
         if len(kit) != len(ports) or kit2 is not None:
-            raise InputError(f"a list of kits has one for each of {name_ports(ports)}, and no kit2")
+            raise InputError(
+                f"a list of kits needs one for each of {name_ports(ports)}, and no kit2"
+            )
         return as_kit([suited(each) for each in kit])
     return suited(kit) if kit2 is None else suited(kit).with_port2(suited(kit2))
 
@@ -249,7 +251,7 @@ def method_named(name: str) -> Method:
 def checked_options(
     method: Method, given: Mapping[str, Any], usual_ports: tuple[int, ...] = ()
 ) -> Options:
-    """The options that are not ``None``, if the method takes them, with the ports settled."""
+    """Check the options that are not `None` against the method, and determine the ports."""
     given = without_none(given)
     if "port" in given:
         if "ports" in given:

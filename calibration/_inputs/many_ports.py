@@ -1,4 +1,4 @@
-"""What the names and the sweeps that were given to ``solve`` say about more than two ports."""
+"""Finding the ports of an N-port calibration from the step names and sweeps given to `solve`."""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ _PAIR_THRU = re.compile(r"thru([1-7])([2-8])")
 
 
 def many_ports_shown(method: Method, captures: Mapping[str, Capture]) -> tuple[int, ...]:
-    """The ports, if there are steps such as ``thru13`` and more than two ports; else none."""
+    """The ports, if steps such as `thru13` show that there are more than two. Otherwise empty."""
     if max(method.port_counts) <= 2 or "thru" in captures:
         return ()
     numbers = [int(found[1]) for name in captures if (found := _NUMBERED.fullmatch(str(name)))]
@@ -31,9 +31,9 @@ def many_ports_shown(method: Method, captures: Mapping[str, Capture]) -> tuple[i
 def under_step_names(
     captures: Mapping[str, Capture], count: int, method: Method
 ) -> dict[str, Capture]:
-    """The sweeps, with the other usual names turned into those of the steps.
+    """The sweeps, with alternative names converted to step names.
 
-    ``short1`` is ``short``, and of two ports ``thru12`` is ``thru``. ``switch3`` is the switch
+    `short1` becomes `short`, and with two ports `thru12` becomes `thru`. `switch3` is the switch
     term of the third port, whichever port drives.
     """
     if max(method.port_counts) <= 2:

@@ -1,4 +1,4 @@
-"""What a method may need to be told besides the kit."""
+"""The options of a calibration method, other than the kit."""
 
 import math
 import numbers
@@ -34,20 +34,25 @@ class Options:
     def __post_init__(self) -> None:
         ports = tuple(self.ports)
         whole = all(isinstance(port, numbers.Integral) and port >= 1 for port in ports)
-        # In any other order, "port 2" of a kit, a file and the instrument would not be one port.
+        # In any other order, "port 2" would mean different ports in a kit, a file and the
+        # instrument.
         if not whole or list(ports) != sorted(set(ports)):
-            raise InputError(f"ports are whole numbers from 1 up, rising, not {self.ports!r}")
+            raise InputError(
+                f"ports must be whole numbers from 1 up, in rising order, not {self.ports!r}"
+            )
         object.__setattr__(self, "ports", tuple(int(port) for port in ports))
         if self.thrus is not None:
             object.__setattr__(self, "thrus", checked_thrus(self.thrus, self.ports))
         if self.reflect not in ("short", "open"):
-            raise InputError(f"the reflect is near a 'short' or an 'open', not {self.reflect!r}")
+            raise InputError(f"reflect must be 'short' or 'open', not {self.reflect!r}")
         self._store("reflect_delay", -1e-7, 1e-7, "s")
         self._store("thru_delay", 0, 1e-5, "s")
         self._store("permittivity", 0.05, 1e4, "")
         lengths = tuple(_within("a line's length", x, -10, 10, "m") for x in self.line_lengths)
         if 0 in lengths:
-            raise InputError("a line's length is what it adds to the thru's, so it cannot be 0")
+            raise InputError(
+                "a line's length is how much longer it is than the thru, so it cannot be 0"
+            )
         object.__setattr__(self, "line_lengths", lengths)
         self._store("line_impedance", 1, 1000, "Ω")
         self._store("line_capacitance", 1e-12, 1e-8, "F/m")
@@ -69,12 +74,12 @@ class Options:
 
     @property
     def given(self) -> dict[str, Any]:
-        """Those that are not at their defaults, apart from the ports."""
+        """The options that differ from their defaults, except for the ports."""
         usual = vars(Options(ports=self.ports))
         return {name: value for name, value in vars(self).items() if value != usual[name]}
 
     def reflect_estimate(self, f: RealArray) -> ComplexArray:
-        """Roughly the Γ of TRL's reflect."""
+        """The approximate Γ of the unknown reflect."""
         sign = -1 if self.reflect == "short" else 1
         return sign * np.exp(-4j * np.pi * f * (self.reflect_delay or 0))
 

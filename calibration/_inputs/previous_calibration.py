@@ -1,4 +1,4 @@
-"""What is kept of an earlier calibration, so that a new one can be judged against it."""
+"""The parts of an earlier calibration that the checks compare a new calibration with."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,7 @@ class Earlier:
         return not (then and now) or (then.instrument, then.serial) == (now.instrument, now.serial)
 
     def on(self, f: RealArray) -> tuple[BoolArray, ErrorModel] | None:
-        """Which of these frequencies it covers, and its terms at those."""
+        """A mask of the frequencies that the calibration covers, and its terms at them."""
         inside = (f >= self.f[0]) & (f <= self.f[-1])
         if not inside.any():
             return None

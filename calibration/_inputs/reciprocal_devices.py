@@ -11,11 +11,21 @@ from .._methods.shared.switch_terms import switch_terms_of
 
 
 def find_switch_terms(networks: Iterable[Network]) -> tuple[Network, Network]:
-    """The forward (a2/b2) and the reverse (a1/b1) switch term, as one-ports.
+    """Determine an analyzer's switch terms from the raw sweeps of reciprocal devices.
 
-    ``networks`` are the raw sweeps of three or more reciprocal two-ports, which need not be known.
-    They must differ in their reflections: devices that are too alike are refused, and where that
-    is so in only a part of the sweep, there is a warning.
+    The S-parameters of the devices do not have to be known, but their reflections must differ. If
+    they are too similar in only a part of the sweep, a `VnaBenchWarning` is issued.
+
+    Args:
+        networks: The raw sweeps of three or more reciprocal two-ports, measured in both directions
+            at the same frequencies.
+
+    Returns:
+        The forward (a2/b2) and the reverse (a1/b1) switch term, as one-port networks.
+
+    Raises:
+        InputError: A sweep is not a raw, complete two-port.
+        CalibrationError: There are too few devices, or they are too similar.
     """
     sweeps = list(networks) if isinstance(networks, Iterable) else []
     if not sweeps or not all(isinstance(sweep, Network) for sweep in sweeps):
@@ -25,7 +35,7 @@ def find_switch_terms(networks: Iterable[Network]) -> tuple[Network, Network]:
         if sweep.ports != 2 or not sweep.measured.all():
             raise InputError(f"{name} must be a two-port that was measured in both directions")
         if corrected_by_vnabench(sweep):
-            raise InputError(f"{name} is corrected; switch terms come from raw sweeps")
+            raise InputError(f"{name} is corrected; switch terms need raw sweeps")
         require_same_grid(sweeps[0], sweep)
     f, z0 = sweeps[0].f, sweeps[0].z0[0]
     devices = {f"device {number}": sweep.s for number, sweep in enumerate(sweeps, 1)}

@@ -1,17 +1,17 @@
-"""What differs between the way two sweeps were taken."""
+"""The differences between the settings of two sweeps."""
 
 from ...network import Acquisition, format_frequency
 
 
 def changes(then: Acquisition | None, now: Acquisition | None) -> list[str]:
-    """Phrases such as ``the power is 0 dBm, not -10 dBm``; none where either side is unknown."""
+    """Phrases such as `the power is 0 dBm, not -10 dBm`. Empty if either side is unknown."""
     return _differences(then, now, with_bandwidth=True)
 
 
 def changes_between_steps(then: Acquisition | None, now: Acquisition | None) -> list[str]:
-    """The changes that spoil a calibration if they come between two of its steps.
+    """The changes that make a calibration invalid if they happen between two of its steps.
 
-    Another IF bandwidth changes only the noise, so it is allowed. The rest change the error terms.
+    A different IF bandwidth changes only the noise, so it is allowed.
     """
     return _differences(then, now, with_bandwidth=False)
 
@@ -35,7 +35,9 @@ def _differences(
 
 
 def _instrument(acquisition: Acquisition) -> str:
-    return acquisition.instrument + (f" (serial {acquisition.serial})" * bool(acquisition.serial))
+    return acquisition.instrument + (
+        f" (serial {acquisition.serial})" if acquisition.serial else ""
+    )
 
 
 def _power(acquisition: Acquisition) -> str:

@@ -23,8 +23,8 @@ def checked_thrus(thrus: object, ports: tuple[int, ...]) -> Thrus:
     pairs = [_checked_pair(pair, ports) for pair in given]
     if None in pairs:
         raise InputError(
-            f"thrus is {', '.join(THRU_PLANS)}, or a list of pairs among {name_ports(ports)}; "
-            f"not {thrus!r}"
+            f"thrus must be {', '.join(THRU_PLANS)}, or a list of pairs among "
+            f"{name_ports(ports)}; not {thrus!r}"
         )
     pairs = tuple(sorted({pair for pair in pairs if pair}))
     if missing := missing_link(ports, pairs):
@@ -34,7 +34,7 @@ def checked_thrus(thrus: object, ports: tuple[int, ...]) -> Thrus:
 
 @lru_cache(maxsize=64)
 def planned_pairs(ports: tuple[int, ...], thrus: Thrus | None) -> tuple[Pair, ...]:
-    """The thrus to measure; by default a star. Where it can, each keeps one end of the last."""
+    """The thrus to measure, by default a star, ordered so that only one end moves if possible."""
     if thrus in (None, "star"):
         return tuple((ports[0], port) for port in ports[1:])
     if thrus == "chain":
@@ -44,7 +44,7 @@ def planned_pairs(ports: tuple[int, ...], thrus: Thrus | None) -> tuple[Pair, ..
 
 
 def linked_groups(ports: Sequence[int], pairs: Iterable[Sequence[int]]) -> list[tuple[int, ...]]:
-    """The sets of ports that these thrus join, directly or by way of others."""
+    """The groups of ports that these thrus link, directly or through other ports."""
     group_of = {port: (port,) for port in ports}
     for first, second in pairs:
         joined = tuple(sorted({*group_of[first], *group_of[second]}))
@@ -71,7 +71,7 @@ def _checked_pair(pair: object, ports: tuple[int, ...]) -> Pair | None:
 
 
 def _walk(first: Pair, pairs: Sequence[Pair]) -> tuple[Pair, ...]:
-    """Next comes a neighbour of the last thru, and of those the one that has the fewest left."""
+    """Order the thrus. The next shares a port with the last, and has the fewest neighbours left."""
     order, left = [first], [pair for pair in pairs if pair != first]
     while left:
         near = [pair for pair in left if _share_a_port(pair, order[-1])] or left

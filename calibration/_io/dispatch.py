@@ -1,4 +1,4 @@
-"""Which format a calibration is stored in."""
+"""Choosing the format of a calibration file."""
 
 from pathlib import Path
 
@@ -46,11 +46,14 @@ def write_record(record: Record, path: PathLike) -> None:
 
 
 def require_vcal_name(path: PathLike) -> None:
-    """Refuse a name under which a whole calibration would be lost, or taken for something else."""
+    """Refuse a file name whose format would lose data, or which suggests another kind of file."""
     if _is_saver_file(path):
-        raise FileError(path, "would keep only part of it; save a .vcal, and convert that to .cal")
+        raise FileError(
+            path,
+            "would keep only part of the calibration; save a .vcal file, and convert that to .cal",
+        )
     if has_touchstone_ending(path) or Path(path).suffix.lower() in (".csv", ".toml", ".calkit"):
-        raise FileError(path, "is not a calibration's name; end it in .vcal")
+        raise FileError(path, "is not a name for a calibration; end it in .vcal")
 
 
 def _is_saver_file(path: PathLike) -> bool:

@@ -32,7 +32,8 @@ _OLD_TYPES = {
 }
 _USE_SOLT = "in LibreVNA, activate SOLT on one or two ports and save it again"
 _PORT_2_MATCHED = Caveat(
-    "LibreVNA took the receiving port as matched, but vnabench solves its match from the thru",
+    "LibreVNA assumed that the receiving port is matched, but vnabench solves its match from the "
+    "thru",
     "file",
 )
 
@@ -97,7 +98,7 @@ def _measurements(content: Json) -> Measurements:
             found.setdefault((each["type"], tuple(ports)), data)
             slides += ports if each["type"] == "SlidingLoad" else []
     if any(slides.count(port) >= _LEAST_SLIDES for port in content.get("ports") or slides):
-        raise InputError("uses a sliding load, which vnabench cannot solve; use a fixed load")
+        raise InputError("uses a sliding load, which vnabench cannot import; use a fixed load")
     return found
 
 
@@ -105,7 +106,7 @@ def _plan(content: Json, found: Measurements) -> tuple[str, tuple[int, ...], dic
     """Our method, its ports, and the measurement for each of its steps."""
     kind, ports = content["type"], tuple(sorted(content.get("ports") or ()))
     if kind == "None":
-        # Saved while it was switched off.
+        # The file was saved while the calibration was switched off.
         kind, ports = "SOLT", tuple(sorted(at[0] for name, at in found if name == "Load"))
     solt = kind in ("SOLT", "SOLTwithoutRxMatch")
     if (solt or kind == "OSL") and len(ports) == 1:
@@ -151,7 +152,7 @@ def _sweep(data: Json, ports: tuple[int, ...]) -> Network:
 def _complex(rows: list[Any]) -> ComplexArray:
     values = np.array(rows, float)
     if not (np.abs(values) < 1e100).all():
-        raise InputError("holds values that are no measurement")
+        raise InputError("holds values that cannot be measurements")
     return values.view(complex).ravel()
 
 

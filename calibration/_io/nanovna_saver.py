@@ -97,7 +97,7 @@ def write_saver_file(record: Record, path: PathLike) -> None:
 
 
 def _losses(record: Record) -> list[str]:
-    """What the format has no place for."""
+    """Describe the information that this format cannot store."""
     ideal, losses = Kit.preset("ideal"), []
     if any(
         not np.array_equal(evaluate(record.kit, name, record.f), evaluate(ideal, name, record.f))
@@ -108,7 +108,7 @@ def _losses(record: Record) -> list[str]:
             f"the kit {record.kit.name!r} is not in this file; enter it again after loading"
         )
     if left_out := [n for n in record.captures if n not in (*REFLECTS, "thru", "isolation")]:
-        losses.append(f"the format has no place for {', '.join(left_out)}")
+        losses.append(f"the format cannot store {', '.join(left_out)}")
     return losses
 
 
@@ -123,7 +123,8 @@ def _two_port_sweeps(f: np.ndarray, columns: np.ndarray, notes: list[str]) -> di
         thru[:, 0, 0] = columns[:, 2]
         caveats.append(
             Caveat(
-                "the imported file has no S11 of the thru, so port 2 is taken as matched", "assumed"
+                "the imported file has no S11 of the thru, so port 2 is assumed to be matched",
+                "assumed",
             )
         )
     sweeps = {"thru": Network(f, thru, measured=FORWARD_ONLY, comments=notes, caveats=caveats)}
@@ -155,7 +156,7 @@ def _parsed(path: PathLike) -> tuple[list[str], np.ndarray, list[str]]:
         expected = (width,) if width else (7, 11, 13)
         if len(words) not in expected:
             wanted = " or ".join(map(str, expected))
-            raise FileError(path, f"has {len(words)} numbers, where a row needs {wanted}", number)
+            raise FileError(path, f"has {len(words)} numbers, but a row needs {wanted}", number)
         values.extend(float(word.replace(",", ".")) for word in words)
         width, last_row = len(words), number
         last_words.append(words[-1])

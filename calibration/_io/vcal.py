@@ -154,7 +154,7 @@ def read_vcal(path: PathLike) -> Record:
         content = archive.manifest()
         header = _decoded(content, Heading)
         if header.format != FORMAT or header.version < 1:
-            raise InputError("its manifest is of another kind")
+            raise InputError("its manifest describes another kind of file")
         if header.version > VERSION:
             raise FileError(path, too_new("calibration", header.version, VERSION))
         manifest = _decoded(content, _Manifest)
@@ -180,7 +180,7 @@ def _upgrade_version_1(manifest: _Manifest) -> None:
 
 
 def _all_sweeps(manifest: _Manifest) -> list[_Sweeps]:
-    """Those of the steps and the bare ports, and the data of the kit's standards."""
+    """The sweeps of the steps and the bare ports, and the data of the kit's standards."""
     of_kit = (standard.data for standard in manifest.kit.standards.values() if standard.data)
     return [*manifest.sweeps.values(), *manifest.bare_ports.values(), *of_kit]
 
@@ -214,9 +214,9 @@ def _earlier(stored: _Earlier, archive: Archive) -> Earlier:
     whole = values.shape == (len(stored.terms), len(f)) and set(stored.terms) == model.terms.keys()
     if max(model.ports, len(stored.ports)) > 2:
         whole = whole and model.ports == len(stored.ports) and model.is_complete
-    sound = np.isfinite(f).all() and (np.abs(values.view("<f8")) < 1e100).all()
-    if not (whole and sound and (np.diff(f) > 0).all()):
-        raise InputError("what it keeps of an earlier calibration is faulty")
+    finite = np.isfinite(f).all() and (np.abs(values.view("<f8")) < 1e100).all()
+    if not (whole and finite and (np.diff(f) > 0).all()):
+        raise InputError("its stored earlier calibration is faulty")
     return Earlier(stored.title, stored.ports, f, model, stored.acquisition, stored.confirmed)
 
 
@@ -234,7 +234,7 @@ def _capture(stored: _Sweeps, archive: Archive) -> Capture:
     f = archive.array(stored.f, "<f8", (MAX_POINTS,))
     s = archive.array(stored.s, "<c16", (_MOST_REPEATS, len(f), MAX_PORTS, MAX_PORTS))
     if not (np.abs(s.view("<f8")).max() < 1e100):
-        raise InputError(f"{stored.s} holds values that are no measurement")
+        raise InputError(f"{stored.s} holds values that cannot be measurements")
     caveats = [caveat.caveat() for caveat in stored.caveats if not isinstance(caveat, str)]
     if len(caveats) < len(stored.caveats):
         raise InputError("its manifest is faulty (a caveat has no kind)")

@@ -42,12 +42,12 @@ class _Offset(Standard):
         check_size("offset loss", self.loss, "Ω/s", 0, 1e12, smallest=1e5)
         check_size("offset impedance", self.offset_z0, "Ω", 1, 1000)
         check_size("cut-off frequency", self.cutoff, "Hz", 1e8, 5e12)
-        check_size("waveguide's height to width", self.height_to_width, "", 0.01, 1)
+        check_size("waveguide's height-to-width ratio", self.height_to_width, "", 0.01, 1)
 
     def _require_above_cutoff(self, f: RealArray) -> None:
         if self.cutoff and f.min() <= self.cutoff:
             raise CalibrationError(
-                f"its waveguide carries no wave at or below its cut-off of "
+                "its waveguide does not propagate at or below the cut-off of "
                 f"{format_frequency(self.cutoff)}, but the sweep starts at "
                 f"{format_frequency(f.min())}; start higher, usually at "
                 f"{format_quantity(1.25 * self.cutoff, 'Hz', 3)}"
@@ -76,7 +76,7 @@ class _Offset(Standard):
         omega = 2 * np.pi * f
         nepers = self.loss * self.delay / (2 * line_z0) * skin
         one_way = np.exp(-nepers - 1j * (omega * self.delay + nepers))
-        # Zc has no value at 0 Hz, but there the line has no length, so any value will do.
+        # Zc is undefined at 0 Hz, but the line has no electrical length there, so any value works.
         return one_way, line_z0 + (1 - 1j) * self.loss * skin / (2 * np.where(f > 0, omega, 1))
 
     def _describe_waveguide(self) -> str:
@@ -102,7 +102,7 @@ class _Terminated(_Offset):
 
     @abstractmethod
     def _termination(self, f: RealArray, z0: float) -> ComplexArray:
-        """Γ of the circuit at the line's end, referred to the system and not to the line."""
+        """Γ of the termination, referred to the system impedance and not to the line."""
 
     @abstractmethod
     def _describe_termination(self) -> str: ...
@@ -115,11 +115,21 @@ class _Terminated(_Offset):
 
 @dataclass(frozen=True, kw_only=True)
 class Open(_Terminated):
-    """A capacitance C0 + C1·f + C2·f² + C3·f³ (``c``, from farads up) behind an offset.
+    """An open standard: a fringing capacitance at the end of an offset line.
 
-    The offset has a one-way ``delay`` in seconds, a ``loss`` in Ω/s at 1 GHz, and an impedance
-    ``offset_z0`` that defaults to the system's. For the other circuits, a ``cutoff`` in hertz
-    makes it a waveguide, whose ``height_to_width`` matters only to the loss.
+        C = C0 + C1·f + C2·f² + C3·f³
+
+    All arguments are keywords, in SI units. It also takes the uncertainties of `Standard`. An open
+    cannot have a `cutoff`, because an open waveguide radiates.
+
+    Attributes:
+        c: C0 to C3, in F, F/Hz, F/Hz² and F/Hz³. Missing coefficients are 0.
+        delay: The one-way delay of the offset, in seconds.
+        loss: The loss of the offset at 1 GHz, in Ω/s.
+        offset_z0: The impedance of the offset, in ohms. The default is the system impedance.
+
+    Raises:
+        InputError: A value is outside its plausible range, which suggests a wrong unit.
     """
 
     c: tuple[float, ...] = ()
@@ -129,8 +139,8 @@ class Open(_Terminated):
         object.__setattr__(self, "c", _checked_polynomial("C", self.c, "F", 20e-12))
         if self.cutoff:
             raise InputError(
-                "an open waveguide radiates, so it is no open standard; use an offset short, "
-                "or define the open end by data"
+                "an open waveguide radiates, so it cannot be an open standard; use an offset "
+                "short, or define the open end by data"
             )
 
     def _termination(self, f: RealArray, z0: float) -> ComplexArray:
@@ -145,7 +155,24 @@ class Open(_Terminated):
 
 @dataclass(frozen=True, kw_only=True)
 class Short(_Terminated):
-    """An inductance L0 + L1·f + L2·f² + L3·f³ (``l``, from henries up) behind an offset."""
+    """A short standard: an inductance at the end of an offset line.
+
+        L = L0 + L1·f + L2·f² + L3·f³
+
+    All arguments are keywords, in SI units. It also takes the uncertainties of `Standard`.
+
+    Attributes:
+        l: L0 to L3, in H, H/Hz, H/Hz² and H/Hz³. Missing coefficients are 0.
+        delay: The one-way delay of the offset, in seconds. For a waveguide, its length divided by
+            the speed of light.
+        loss: The loss of the offset, in Ω/s; for coax, at 1 GHz.
+        offset_z0: The impedance of the offset, in ohms. The default is the system impedance.
+        cutoff: A cut-off frequency in hertz makes the offset a rectangular waveguide (TE10).
+        height_to_width: The aspect ratio of the waveguide. It affects only the loss.
+
+    Raises:
+        InputError: A value is outside its plausible range, which suggests a wrong unit.
+    """
 
     l: tuple[float, ...] = ()  # noqa: E741 - the data sheets' letter, as c is for the open
 
@@ -165,9 +192,16 @@ class Short(_Terminated):
 
 @dataclass(frozen=True, kw_only=True)
 class Load(_Terminated):
-    """A resistor in series with an inductance, a capacitance across both, behind an offset.
+    """A load standard: a resistor with parasitics, at the end of an offset line.
 
-    ``resistance`` defaults to the system impedance; give the value that an ohmmeter reads.
+    The offset has the same arguments as that of `Short`. The load also takes the uncertainties of
+    `Standard`.
+
+    Attributes:
+        resistance: The DC resistance in ohms, as an ohmmeter reads it. The default is the system
+            impedance.
+        inductance: The inductance in series with the resistor, in henries.
+        capacitance: The capacitance across the resistor and the inductance, in farads.
     """
 
     resistance: float | None = None
@@ -201,10 +235,15 @@ class Load(_Terminated):
 
 @dataclass(frozen=True, kw_only=True)
 class Thru(_Offset):
-    """A line between two ports; with no delay, the ports joined directly."""
+    """A thru standard: a line between two ports. With no `delay` it is a flush thru.
+
+    The line has the same arguments as the offset of `Short`: `delay`, `loss`, `offset_z0`, `cutoff`
+    and `height_to_width`. The thru also takes the uncertainties of `Standard`.
+    """
 
     @property
     def ports(self) -> int:
+        """The number of ports, which is 2."""
         return 2
 
     def _s(self, f: RealArray, z0: float) -> ComplexArray:
@@ -229,13 +268,13 @@ def _checked_polynomial(
     if len(values) > 4:
         raise InputError(f"{letter} has four coefficients at most, not {len(values)}")
     for order, value in enumerate(values):
-        # No term may, on its own, reach more at 1 GHz than the constant one may.
+        # At 1 GHz, each term has the same limit as the constant term.
         limit = largest / 1e9**order
         per_hertz = ("", "/Hz", "/Hz²", "/Hz³")[order]
         size = abs(real_number(f"{letter}{order}", value))
         if size > limit or 0 < size < limit * 1e-15:
             raise InputError(
-                f"{letter}{order} = {value:g} {unit}{per_hertz} is absurdly "
+                f"{letter}{order} = {value:g} {unit}{per_hertz} is far too "
                 f"{'large' if size > limit else 'small'}; check its multiplier"
             )
     return tuple(float(value) for value in values)

@@ -1,4 +1,4 @@
-"""Between the units of kit data sheets and SI."""
+"""Conversions between the units of kit data sheets and SI units."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ def sheet_inductances(values: Sequence[float], units: Units = "keysight") -> tup
 
 
 def shifted(value: float, decades: int) -> float:
-    """``value`` × 10^``decades``, by moving the point, so that 29.243 comes back as 29.243."""
+    """Multiply by a power of ten in decimal, so that 29.243 survives a round trip exactly."""
     if not math.isfinite(value):
         return value
     digits, exponent = f"{value:.14e}".split("e")
@@ -45,7 +45,7 @@ def delay_of_length(millimetres: float) -> float:
 
 
 def loss_of_decibels(db_per_root_ghz: float, delay: float, z0: float, *, crossings: int) -> float:
-    """Offset loss in Ω/s. A reflect's decibels are for two crossings, a thru's for one."""
+    """Convert dB/√GHz to Ω/s. The wave crosses a reflect's offset twice, and a thru once."""
     if not db_per_root_ghz:
         return 0.0
     if delay <= 0:

@@ -1,4 +1,4 @@
-"""A set of standards."""
+"""The calibration kit: a set of standards."""
 
 import dataclasses
 import re
@@ -30,20 +30,31 @@ _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
 
 @dataclass(frozen=True)
 class Kit:
-    """The definitions of the standards, by step name.
+    """A calibration kit: the definitions of the standards, by step name. Immutable.
 
-    ``short2``, ``open2`` and ``load2`` stand in on port 2. A missing ``thru`` is flush. Any other
-    name is a further one-port standard, which ``sol`` can use as well. Where the kit lacks an
-    open or a load, they take its place. A ``SlidingLoad`` goes under ``sliding_load``.
-    With more than two ports, ``short3`` and so on stand in on the third, and ``thru13`` between
-    the first and the third.
+    The names in `standards` have these meanings:
+
+    - `short`, `open` and `load` are used on every port.
+    - `short2`, `open2` and `load2` replace them on the second port, `short3` and so on replace them
+      on the third.
+    - `thru` is flush if it is not given. `thru13` replaces it between the first and the third port,
+      and so on.
+    - `sliding_load` is a `SlidingLoad`.
+    - Any other name is an extra one-port standard, which the `sol` method can also use. If the kit
+      has no open or no load, the extra standards are used instead.
 
     Attributes:
-        z0: the system impedance, to which corrected data is referred.
-        source: where the figures come from.
-        max_frequency: how far the definitions hold, in hertz.
-        uncertainty_estimated: the uncertainties are somebody's estimates, not measurements.
-        electronic: the standards are the states of a module, and cannot be connected by hand.
+        name: The name of the kit.
+        standards: The definitions, by name.
+        z0: The system impedance in ohms. Corrected data is referred to it.
+        source: Where the numbers come from.
+        max_frequency: The highest frequency at which the definitions are valid, in hertz.
+        uncertainty_estimated: True if the uncertainties are estimates, not measurements.
+        electronic: True if the standards are the states of an electronic calibration module, and
+            cannot be connected by hand.
+
+    Raises:
+        InputError: A name or a value is not valid.
     """
 
     name: str
@@ -60,7 +71,9 @@ class Kit:
         if not 1 <= self.z0 <= 1000:
             raise InputError(f"a kit's impedance must be from 1 to 1000 Ω, not {self.z0:g}")
         if self.max_frequency is not None and not 1e3 <= self.max_frequency <= 1e13:
-            raise InputError(f"a kit cannot end at {self.max_frequency:g} Hz; check the unit")
+            raise InputError(
+                f"a kit's highest frequency cannot be {self.max_frequency:g} Hz; check the unit"
+            )
         for name, standard in self.standards.items():
             _check_entry(name, standard)
         if self.sliding_loads and (taken := [*filter(_POSITION.fullmatch, self.extras)]):
@@ -68,7 +81,11 @@ class Kit:
 
     @classmethod
     def preset(cls, name: str) -> "Kit":
-        """One of the built-in kits, by its key in ``PRESETS``."""
+        """Return the built-in kit with this key in `PRESETS`.
+
+        Raises:
+            InputError: There is no such preset.
+        """
         from .presets import PRESETS
 
         if name.lower() not in PRESETS:
@@ -77,7 +94,11 @@ class Kit:
 
     @classmethod
     def load(cls, path: PathLike) -> "Kit":
-        """Read a kit file: our TOML, or LibreVNA's ``.calkit``."""
+        """Read a vnabench `.toml` kit file or a LibreVNA `.calkit` file.
+
+        Raises:
+            FileError: The file cannot be read, or is not a valid kit.
+        """
         found = format_of(path) or format_in_name(path)
         if found is LIBREVNA_KIT:
             from .librevna_import import read_librevna_kit
@@ -92,14 +113,20 @@ class Kit:
             raise
 
     def save(self, path: PathLike) -> None:
-        """Write TOML in data-sheet units; standards defined by data go into files beside it."""
+        """Write the kit as a TOML file, in data-sheet units.
+
+        Standards that are defined by data are written as Touchstone files in the same folder.
+
+        Raises:
+            FileError: A file cannot be written.
+        """
         from .toml_file import write_kit
 
         write_kit(self, path)
 
     @property
     def extras(self) -> tuple[str, ...]:
-        """The names of the one-port standards beyond short, open and load."""
+        """The names of the extra one-port standards, such as offset shorts."""
         further = (name for name in self.standards if name not in USUAL_STANDARDS)
         one_ports = (name for name in further if self.standards[name].ports == 1)
         return tuple(name for name in one_ports if name not in self.sliding_loads)
@@ -110,11 +137,17 @@ class Kit:
         return tuple(name for name, each in self.standards.items() if isinstance(each, SlidingLoad))
 
     def defines(self, name: str) -> bool:
-        """Whether ``standard`` has a definition for this step."""
+        """Return whether the kit has a definition for the step with this name."""
         return entry_for(self, name) in ("thru", *self.standards)
 
     def standard(self, name: str) -> Standard:
-        """The definition in force for a step."""
+        """Return the definition that the step with this name uses.
+
+        For example, `short2` gives the `short` if the kit has no separate `short2`.
+
+        Raises:
+            CalibrationError: The kit has no definition for the step.
+        """
         if not self.defines(name):
             raise CalibrationError(
                 f"the kit {self.name!r} does not define {name!r}; "
@@ -123,16 +156,22 @@ class Kit:
         return self.standards.get(entry_for(self, name)) or Thru()
 
     def with_standard(self, name: str, standard: Standard | Network) -> "Kit":
-        """A copy with one definition added or replaced."""
+        """Return a copy with one standard added or replaced. A `Network` defines it by data."""
         return dataclasses.replace(self, standards={**self.standards, name: as_standard(standard)})
 
     def with_load_resistance(self, ohms: float, *, port: int | None = None) -> "Kit":
-        """A copy whose load, on one port or all, has the DC resistance that an ohmmeter read."""
+        """Return a copy whose load has the DC resistance `ohms`, as measured with an ohmmeter.
+
+        With `port`, only the load of that port changes.
+
+        Raises:
+            InputError: The load is defined by data, or a value is out of range.
+        """
         if port not in (None, *range(1, MOST_PORTS + 1)):
             raise InputError(f"a kit has loads for ports 1 to {MOST_PORTS}, not for {port!r}")
         names = [reflect_names(index)[-1] for index in range(MOST_PORTS)]
         chosen = [names[port - 1]] if port else []
-        # A lone load3 may be a further standard of a one-port calibration, such as a mismatch.
+        # Without short3 and open3, load3 may be an extra one-port standard, such as a mismatch.
         sets = (reflect_names(index) for index in range(2, MOST_PORTS))
         own = (each[-1] for each in sets if each[-1] in chosen or set(each) <= set(self.standards))
         loads = {name: self.standard(name) for name in (*names[:2], *own)}
@@ -147,11 +186,21 @@ class Kit:
         return dataclasses.replace(self, name=f"{self.name}, load {ohms:g} Ω", standards=standards)
 
     def with_port2(self, kit2: "KitLike") -> "Kit":
-        """A copy whose short, open and load on port 2 are another kit's, such as the other sex."""
+        """Return a copy that takes the short, open and load of port 2 from another kit.
+
+        Use it, for example, when the two ports have connectors of different sex.
+        """
         return self.with_port(2, kit2)
 
     def with_port(self, port: int, kit: "KitLike") -> "Kit":
-        """The same for the second, third, … of the calibrated ports."""
+        """Return a copy that takes the short, open and load of one port from another kit.
+
+        `port` is the position among the calibrated ports, from 2 to 8.
+
+        Raises:
+            InputError: The port is out of range, or the kits have different impedances.
+            CalibrationError: The other kit has no short, no open or no fixed load.
+        """
         from .lookup import as_kit
 
         if not isinstance(port, int) or not 2 <= port <= MOST_PORTS:
@@ -166,9 +215,9 @@ class Kit:
         lacking = [kind for kind, name in usual if not second.defines(name)]
         if lacking and (second.extras or second.sliding_loads):
             raise CalibrationError(
-                f"the kit {second.name!r} has no {lacking[0]}, and port {port} can have a kit of "
-                "its own only with a short, an open and a fixed load; use one kit for all ports, "
-                f"or add [{lacking[0]}] to this one"
+                f"the kit {second.name!r} has no {lacking[0]}, but a separate kit for port {port} "
+                "needs a short, an open and a fixed load; use one kit for all ports, or add "
+                f"[{lacking[0]}] to this one"
             )
         reflects = {name: second.standard(name) for name in reflect_names(port - 1)}
         wanted = (f"sliding_load{port}", "sliding_load", *second.sliding_loads)
@@ -176,7 +225,7 @@ class Kit:
         sliding = {f"sliding_load{port}": second.standards[own]} if own else {}
         tops = [top for top in (self.max_frequency, second.max_frequency) if top]
         return Kit(
-            f"{self.name} + {second.name}" + f" on port {port}" * (port > 2),
+            f"{self.name} + {second.name}" + (f" on port {port}" if port > 2 else ""),
             {**self.standards, **reflects, **sliding},
             z0=self.z0,
             source=" ".join(dict.fromkeys(filter(None, (self.source, second.source)))),
@@ -194,7 +243,7 @@ KitLike = _OneKit | Sequence[_OneKit]
 
 
 def reflect_names(index: int) -> tuple[str, ...]:
-    """The short, the open and the load of the port of this index: ``short3`` for the index 2."""
+    """The step names of the short, open and load of a port. Index 2 gives `short3` and so on."""
     return tuple(f"{name}{index + 1}" for name in REFLECTS) if index else REFLECTS
 
 
@@ -208,7 +257,7 @@ def evaluate(kit: Kit, name: str, f: RealArray) -> ComplexArray:
 
 
 def entry_for(kit: Kit, name: str) -> str:
-    """The key in ``kit.standards`` that serves a step: ``short``, where there is no ``short2``."""
+    """The key in `kit.standards` that a step uses, such as `short` if there is no `short2`."""
     if name in kit.standards:
         return name
     if name in SECOND_PORT or _FURTHER_PORT.fullmatch(name):
@@ -226,10 +275,12 @@ def _rebuilt(fields: dict[str, Any]) -> Kit:
 
 def _check_entry(name: str, standard: Standard) -> None:
     if not isinstance(name, str) or not _PLAIN_NAME.fullmatch(name):
-        raise InputError(f"{name!r} cannot name a standard; use letters, digits, - and _")
+        raise InputError(
+            f"{name!r} is not a valid name for a standard; use letters, digits, - and _"
+        )
     if name not in USUAL_STANDARDS and _MISSPELT.fullmatch(name):
         raise InputError(
-            f"{name!r} would be a further standard; did you mean one of "
+            f"{name!r} is not a usual name for a standard; did you mean one of "
             f"{', '.join((*REFLECTS, *SECOND_PORT))} or thru?"
         )
     if _RESERVED.fullmatch(name):

@@ -45,7 +45,7 @@ def read_librevna_kit(path: PathLike) -> Kit:
 
 @contextlib.contextmanager
 def librevna_json(path: PathLike, what: str) -> Iterator[dict[str, Any]]:
-    """A file's content. Whatever goes wrong while it is taken apart becomes a ``FileError``."""
+    """Yield a file's JSON content. Any error while it is interpreted becomes a `FileError`."""
     try:
         yield json.loads(read_text(path, max_bytes=_MOST_BYTES))
     except json.JSONDecodeError as error:
@@ -56,7 +56,7 @@ def librevna_json(path: PathLike, what: str) -> Iterator[dict[str, Any]]:
     except InputError as error:
         raise FileError(path, str(error)) from error
     except KeyError as error:
-        raise FileError(path, f"is not a whole LibreVNA {what}: {error} is missing") from error
+        raise FileError(path, f"is not a complete LibreVNA {what}: {error} is missing") from error
     except MemoryError:
         raise out_of_memory(path) from None
     except _WRONG_SHAPE as error:
@@ -68,7 +68,7 @@ def kit_of(content: dict[str, Any], standards: dict[str, Standard], default_name
     return Kit(
         str(content.get("Description") or default_name),
         standards,
-        source=f"Imported from a LibreVNA kit file{f' ({origin})' * bool(origin)}.",
+        source=f"Imported from a LibreVNA kit file{f' ({origin})' if origin else ''}.",
     )
 
 
@@ -78,7 +78,7 @@ def standard_of(entry: dict[str, Any]) -> Standard:
 
 
 def old_standards(content: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
-    """The older layout's standards as entries of the present one, by id: ``Open_Female``."""
+    """Convert the standards of the older layout to the present one, by id (`Open_Female`)."""
     solt, entries = content["SOLT"], {}
     for kind in _KINDS:
         has_sexes = solt.get("SeparateMaleFemale") and kind != "Through"
@@ -99,7 +99,7 @@ def old_standards(content: dict[str, Any], folder: Path) -> dict[str, dict[str, 
 
 
 def _data_file(folder: Path, name: str) -> Network:
-    """The name may be from another computer, so the file is also looked for beside the kit."""
+    """Load a data file. Its path may be from another computer, so also look beside the kit."""
     named = folder / name.replace("\\", "/")
     return Network.load(named if named.exists() else folder / named.name)
 
@@ -118,8 +118,8 @@ def _old_kit(content: dict[str, Any], path: Path) -> Kit:
     warn_of(
         path,
         [
-            "the male standards were put on port 1 and the female ones on port 2; if yours are "
-            "connected otherwise, convert the kit to .toml and change it there"
+            "the male standards were put on port 1 and the female ones on port 2; if you connect "
+            "them differently, convert the kit to .toml and change it there"
         ],
     )
     return dataclasses.replace(kit, name=f"{kit.name} (male on port 1, female on port 2)")

@@ -1,4 +1,4 @@
-"""The ways in which a user names a kit."""
+"""Converting the forms in which a user can give a kit to a `Kit`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ def is_for_each_port(kit: KitLike) -> TypeGuard[Sequence[KitLike]]:
 def as_kit(kit: KitLike, kit2: KitLike | None = None) -> Kit:
     """A ``Kit`` from a preset's name, a kit file's path, or step names and their definitions.
 
-    A list of these has one for each port. The thrus are those of the first.
+    A list gives one kit for each port. The thrus come from the first kit.
     """
     if kit2 is not None:
         return as_kit(kit).with_port2(kit2)
@@ -37,7 +37,7 @@ def as_kit(kit: KitLike, kit2: KitLike | None = None) -> Kit:
             z0=float(networks[0].z0[0]) if networks else 50.0,
         )
     if not isinstance(kit, str | os.PathLike):
-        raise InputError(f"a kit is a preset's name, a file, a Kit or a mapping, not {kit!r}")
+        raise InputError(f"a kit must be a preset's name, a file, a Kit or a mapping, not {kit!r}")
     if isinstance(kit, str) and kit.lower() in PRESETS:
         return PRESETS[kit.lower()]
     if not Path(kit).suffix and not Path(kit).exists():

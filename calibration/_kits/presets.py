@@ -80,3 +80,4 @@ PRESETS: Mapping[str, Kit] = MappingProxyType(
         "85032f-socket": _keysight_85032f("socket", 41.17e-12, 49.99, _VIA_UNATTRIBUTED_TABLE),
     }
 )
+"""The built-in kits by name. Each kit's `source` says where its numbers come from."""

@@ -1,4 +1,4 @@
-"""The load whose absorber slides along a precise line."""
+"""The sliding load: an absorber that slides along a precision line."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,14 @@ _MOST_POSITIONS = 12
 
 @dataclass(frozen=True, kw_only=True)
 class SlidingLoad(Standard):
-    """Its positions draw a circle round Γ = 0, so only its line needs to be right.
+    """A sliding load: an absorber that is measured at several positions in a precision line.
 
-    Its ``uncertainty`` is that of the line's match, and not that of the absorber.
+    The reflections lie on a circle around Γ = 0, so the absorber does not have to be perfect.
+    `uncertainty` describes the match of the line, not of the absorber.
 
     Attributes:
-        positions: how many are measured; each is a step.
-        min_frequency: below this, in hertz, the kit's fixed load is used.
+        positions: The number of positions to measure, from 3 to 12. Each is one step.
+        min_frequency: Below this frequency, in hertz, the kit's fixed load is used instead.
     """
 
     positions: int = 6

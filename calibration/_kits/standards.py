@@ -1,4 +1,4 @@
-"""What every calibration standard has, and the standard that is defined by data."""
+"""The base class of calibration standards, and the standard that is defined by data."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -23,13 +23,15 @@ from ...network._support.validation import checked_frequencies, real_number
 
 @dataclass(frozen=True, kw_only=True)
 class Standard(ABC):
-    """The definition of one standard, in SI units.
+    """The base class of the definition of a calibration standard. All values are in SI units.
+
+    Use `Short`, `Open`, `Load`, `Thru`, `SlidingLoad` or `DataStandard`.
 
     Attributes:
-        uncertainty: standard uncertainty of the real and of the imaginary part of each
-            S-parameter. ``None`` means that it is not stated, which is not the same as 0.
-        uncertainty_per_ghz: what each gigahertz adds to ``uncertainty``.
-        delay_uncertainty: standard uncertainty of the one-way delay, in seconds.
+        uncertainty: The standard uncertainty of the real and of the imaginary part of each
+            S-parameter. `None` means that it is not stated, which is different from 0.
+        uncertainty_per_ghz: The amount that is added to `uncertainty` for each gigahertz.
+        delay_uncertainty: The standard uncertainty of the one-way delay, in seconds.
     """
 
     uncertainty: float | None = None
@@ -43,18 +45,22 @@ class Standard(ABC):
 
     @property
     def ports(self) -> int:
-        """2 for a thru, and 1 for any other standard."""
+        """The number of ports: 2 for a thru, and 1 for any other standard."""
         return 1
 
     @property
     def states_uncertainty(self) -> bool:
-        """Whether any of its uncertainties is given."""
+        """Whether any of the three uncertainties is given."""
         return self.uncertainty is not None or bool(
             self.uncertainty_per_ghz or self.delay_uncertainty
         )
 
     def network(self, f: ArrayLike, z0: float = 50.0) -> Network:
-        """The standard's S-parameters at the frequencies ``f``, referred to ``z0``."""
+        """Return the S-parameters at the frequencies `f`, in hertz, referred to `z0` ohms.
+
+        Raises:
+            CalibrationError: The standard is not defined at some of the frequencies.
+        """
         frequencies = checked_frequencies(f)
         return Network(frequencies, self._s(frequencies, z0), z0)
 
@@ -65,7 +71,13 @@ class Standard(ABC):
 
 @dataclass(frozen=True)
 class DataStandard(Standard):
-    """A standard given by its S-parameters. They are interpolated, but never extrapolated."""
+    """A standard that is defined by S-parameter data, for example from a Touchstone file.
+
+    The data is interpolated and renormalised if necessary, but never extrapolated.
+
+    Attributes:
+        data: A one-port `Network`, or a two-port for a thru.
+    """
 
     data: Network
 
@@ -77,6 +89,7 @@ class DataStandard(Standard):
 
     @property
     def ports(self) -> int:
+        """The number of ports of the data."""
         return self.data.ports
 
     def _s(self, f: RealArray, z0: float) -> ComplexArray:
@@ -115,7 +128,7 @@ def too_coarse_for(standard: DataStandard, f: RealArray) -> BoolArray:
 def check_size(
     what: str, value: object, unit: str, lowest: float, highest: float, smallest: float = 0.0
 ) -> None:
-    """Refuse sizes that can only come from a slip in the units."""
+    """Refuse values that can only come from a wrong unit."""
     if value is None:
         return
     number = real_number(f"the {what}", value)
@@ -126,4 +139,4 @@ def check_size(
         )
         raise InputError(f"the {what}, {shown}, is outside {span}; check its unit")
     if 0 < abs(number) < smallest:
-        raise InputError(f"the {what}, {shown}, is absurdly small; check its unit")
+        raise InputError(f"the {what}, {shown}, is far too small; check its unit")

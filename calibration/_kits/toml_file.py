@@ -56,7 +56,7 @@ def write_kit(kit: Kit, path: PathLike) -> None:
 
 
 def kit_from_tables(content: Mapping[str, Any], folder: Path, *, default_name: str) -> Kit:
-    """A kit from what its file holds; ``folder`` is where the names of data files start."""
+    """Build a kit from a file's tables. The paths of data files are relative to `folder`."""
     version = content.get("version", VERSION)
     if isinstance(version, int) and version > VERSION:
         raise InputError(too_new("kit", version, VERSION))
@@ -66,7 +66,7 @@ def kit_from_tables(content: Mapping[str, Any], folder: Path, *, default_name: s
     header = {key: typed(content, key, kind) for key, kind in _HEADER_KEYS.items()}
     units, z0, top = header["units"], header["z0_ohm"], header["max_frequency_ghz"]
     if units not in (None, "keysight", "anritsu", "rs"):
-        raise InputError(f'units is "keysight", "anritsu" or "rs", not {units!r}')
+        raise InputError(f'units must be "keysight", "anritsu" or "rs", not {units!r}')
     z0 = 50.0 if z0 is None else z0
     extras = typed(content, "extra", dict) or {}
     if misplaced := extras.keys() & set(USUAL_STANDARDS):
@@ -80,7 +80,7 @@ def kit_from_tables(content: Mapping[str, Any], folder: Path, *, default_name: s
     }.items():
         heading = f"[extra.{name}]" if name in extras else f"[{name}]"
         if not isinstance(table, dict):
-            raise InputError(f"{name} must be a table, begun by a line {heading}")
+            raise InputError(f"{name} must be a table that begins with the line {heading}")
         try:
             kind = None if name in extras else name.rstrip("2345678")
             if kind != "sliding_load" and "file" not in table:
@@ -101,7 +101,7 @@ def kit_from_tables(content: Mapping[str, Any], folder: Path, *, default_name: s
 
 
 def kit_to_tables(kit: Kit) -> dict[str, Any]:
-    """What the kit's file holds, apart from the names of data files."""
+    """The tables of the kit's file, without the names of data files."""
     content: dict[str, Any] = {"version": 1, "name": kit.name, "z0_ohm": kit.z0}
     if kit.source:
         content["source"] = kit.source
@@ -141,7 +141,7 @@ def _waveguide(table: Mapping[str, Any] | None) -> dict[str, float]:
 
 
 def _data_file(kit_path: Path, name: str, data: Network) -> Path:
-    """Save beside the kit, but never over other data, which the old kit file may still need."""
+    """Save data beside the kit. Do not overwrite other data: the old kit file may still need it."""
     for attempt in range(1, 1000):
         count = "" if attempt == 1 else f"-{attempt}"
         path = kit_path.with_name(f"{kit_path.stem}-{name}{count}.s{data.ports}p")
@@ -163,7 +163,7 @@ def _holds(path: Path, data: Network) -> bool:
     )
 
 
-# Each key's field, and the power of ten that takes it to SI.
+# For each key: its field, and the power of ten that converts it to SI units.
 _UNCERTAINTY_KEYS = {
     "uncertainty": ("uncertainty", 0),
     "uncertainty_per_ghz": ("uncertainty_per_ghz", 0),
@@ -211,8 +211,8 @@ def standard_from_table(
         values = _coefficients(table, polynomial)
         if units is None and any(values[1:]) and table.keys() & _OTHER_OFFSET_KEYS.keys():
             raise InputError(
-                f"R&S and Anritsu both give a length, but scale {polynomial} 1000 times apart; "
-                'put units = "rs" or units = "anritsu" at the top of the file'
+                f"R&S and Anritsu both give a length, but their units for {polynomial} differ by "
+                '1000 times; put units = "rs" or units = "anritsu" at the top of the file'
             )
         fields[polynomial] = to_si(values, units or "keysight")
     return CIRCUITS[kind](**fields)
@@ -266,7 +266,7 @@ def _offset_from_length(table: Mapping[str, Any], kind: str, z0: float) -> dict[
         if key in table and rival in table:
             raise InputError(f"give {key} or {rival}, not both")
     if "cutoff_ghz" in table and "loss_db_per_sqrt_ghz" in table:
-        raise InputError("loss_db_per_sqrt_ghz is for coax; give a waveguide's loss_gohm_per_s")
+        raise InputError("loss_db_per_sqrt_ghz is for coax; for a waveguide give loss_gohm_per_s")
     if "height_to_width" in table and "cutoff_ghz" not in table:
         raise InputError("height_to_width is for a waveguide; give its cutoff_ghz too")
     fields = {}

@@ -14,20 +14,25 @@ from .._kits.kit import Kit
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """One thing to connect and measure.
+    """One step of a calibration: a standard to connect and measure.
 
     Attributes:
-        name: its key in ``measured``, such as ``"short2"``.
-        title: a word or two for a checklist.
-        instruction: a sentence for the user.
-        kind: what the solver reads from its sweep.
-        standard: what to connect: ``"short"``, ``"thru"``, ``"line"``, an extra standard's name, …
-        at: the instrument's ports that it is connected to.
-        ports: the instrument's ports to sweep.
-        definition: its name in the kit, if the kit defines it.
-        follows: the step whose connection it shares, so that nobody need be asked.
-        stands_for: the usual step in whose place it is, such as ``"open2"`` for an offset short.
-        position: which of a sliding load's positions it is, from 1; else 0.
+        name: The name of the step, such as `"short2"`. It is the key in `measured`.
+        title: A short title for a checklist.
+        instruction: A sentence that tells the user what to connect.
+        kind: What the solver reads from the sweep: `"reflection"`, `"transmission"` or `"switch"`
+            (a switch term).
+        standard: The standard to connect, such as `"short"`, `"thru"`, `"line"` or the name of an
+            extra standard.
+        at: The instrument ports to which the standard is connected.
+        ports: The instrument ports to sweep.
+        definition: The name of the standard in the kit, or `None` if the kit does not define it.
+        optional: True if the calibration can be solved without this step.
+        follows: The name of the step that has the same connection. The user does not have to change
+            anything between the two.
+        stands_for: The name of the usual step that this one replaces, such as `"open2"` for an
+            offset short.
+        position: The position of a sliding load, counted from 1. For other standards, 0.
     """
 
     name: str
@@ -45,7 +50,7 @@ class Step:
 
     @property
     def is_thru(self) -> bool:
-        """Whether it is the sweep of a thru between two ports."""
+        """Whether the step measures a thru between two ports."""
         return self.kind == "transmission" and self.standard == "thru"
 
 
@@ -61,15 +66,16 @@ class Slide:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """What a solver works on, by step name, all on the grid ``f``.
+    """The input of a solver. The mappings are by step name, and all arrays are on the grid `f`.
 
-    ``raw`` is what was read and ``known`` what the kit defines: shaped (points,) for a reflection
-    or a switch term, and (points, ports, ports) otherwise. ``both_ways`` is false where the thru
-    has no reverse data. ``crosstalk`` is S21·S12 of an undefined reflect's sweep, if it has them.
+    `raw` holds the measurements and `known` the kit's definitions. The shape is `(points,)` for a
+    reflection or a switch term, and `(points, ports, ports)` otherwise. `both_ways` is false if the
+    thru has no reverse data. `crosstalk` is S21·S12 of an unknown reflect's sweep, if measured.
 
-    ``is_trial`` marks sweeps that were moved a little to find the uncertainty. A method that solves
-    its reflects then gets a ``guide``: the true solution's standards, fitted values and propagation
-    constant. It takes its roots, weights and fits from there, so that the terms move smoothly.
+    `is_trial` marks sweeps that were perturbed to find the uncertainty. A method that solves its
+    reflects then gets a `guide`: the standards, fitted values and propagation constant of the
+    unperturbed solution. It takes its roots, weights and fits from the guide, so that the terms
+    change smoothly.
     """
 
     f: RealArray
@@ -78,7 +84,7 @@ class Inputs:
     options: Options
     both_ways: bool
     crosstalk: Mapping[str, ComplexArray]
-    # Both by the usual step, such as "load2": the steps in its place, and its sliding load.
+    # Keyed by the usual step, such as "load2": the steps that replace it, and its sliding load.
     stand_ins: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
     slides: Mapping[str, Slide] = field(default_factory=dict, kw_only=True)
     z0: float = 50.0
@@ -88,10 +94,10 @@ class Inputs:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The error terms, and what else the solver learnt.
+    """The error terms, and the solver's other results.
 
-    ``fitted`` holds what was fitted over all frequencies together. ``fit_errors`` holds, by step,
-    how far one standard deviation of that fit moves the step's definition.
+    `fitted` holds the values that were fitted over all frequencies together. `fit_errors` holds, by
+    step, the change in the step's definition for one standard deviation of that fit.
     """
 
     model: ErrorModel
@@ -109,18 +115,24 @@ def required_but_absent(steps: tuple[Step, ...], present: Collection[str]) -> st
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """A calibration method, as front ends offer it.
+    """A description of a calibration method. `METHODS` holds one for each method.
 
     Attributes:
-        other_names: what else it is called, in small letters; ``solve`` takes these too.
-        port_counts: how many ports it can calibrate, the usual number first.
-        needs_reverse: the instrument must drive both ports.
-        needs_switch_terms: the instrument measures them, or reciprocal devices give them.
-        options: the keyword options of ``solve`` that it takes, besides the ports.
-        has_uncertainty: its calibrations can state their uncertainty.
-        uses_kit: the kit defines some of its standards.
-        needs_device_reversal: a full two-port needs a second sweep with the device turned round.
-        takes_extra_standards: a kit's further standards become steps, and are fitted together.
+        name: The name to pass to `solve`, such as `"solt"`.
+        title: The name to show to users.
+        description: A short description for users.
+        port_counts: The numbers of ports that it can calibrate, with the usual number first.
+        needs_reverse: True if the instrument must drive both ports.
+        needs_switch_terms: True if it needs switch terms, which the instrument measures or which
+            are found from reciprocal devices.
+        options: The keyword options of `solve` that it accepts, other than the ports.
+        has_uncertainty: True if `Calibration.uncertainty` is available.
+        uses_kit: True if the kit defines some of its standards.
+        needs_device_reversal: True if a full two-port correction needs a second sweep with the
+            device turned round.
+        takes_extra_standards: True if the extra standards of a kit become steps, and all standards
+            are fitted by least squares.
+        other_names: Aliases in lower case, which `solve` also accepts.
     """
 
     name: str
@@ -144,15 +156,15 @@ class Method:
 
 @dataclass(frozen=True)
 class MethodDefinition:
-    """A method with what only the solving and the checks need to know of it.
+    """A method, with the details that only the solver and the checks need.
 
     Attributes:
-        steps: what to measure, in order.
-        lacks: what must still be measured, in words, given the steps that are done.
-        only_normalises: it finds no match, so it reads no reflection of the thru.
-        has_spare_term: the thru gives one equation more than the terms need.
-        takes_any_thru: the thru need only be reciprocal, and may be lossy.
-        solves_reflects: its reflects are unknown, but the same on both ports.
+        steps: Returns the steps to measure, in order.
+        lacks: Describes what must still be measured, given the steps that are done.
+        only_normalises: It determines no match, so it does not use the thru's reflection.
+        has_spare_term: The thru gives one more equation than the terms need.
+        takes_any_thru: The thru only has to be reciprocal, and may be lossy.
+        solves_reflects: Its reflects are unknown, but the same on both ports.
     """
 
     method: Method

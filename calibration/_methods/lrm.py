@@ -26,10 +26,10 @@ def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
 
 
 def _solve(inputs: Inputs) -> Solution:
-    """Port 1 has four standards: the load, the reflect Γ, and port 2's two across the thru.
+    """Solve port 1 from four standards: its load and reflect Γ, and port 2's through the thru.
 
-    Let u and w send the two loads to 0 and ∞, as reflections and as readings. Then the port is
-    w = k·u, and the two reflects must give the same k, which is a quadratic equation in Γ:
+    Let u and w map the two loads to 0 and ∞, as reflections and as readings. Then the port is w =
+    k·u. The two reflects must give the same k, which is a quadratic equation in Γ:
 
         u(h(Γ)) = ρ·u(Γ),   with ρ the same ratio of their readings
     """

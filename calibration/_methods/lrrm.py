@@ -18,19 +18,19 @@ from .shared.unknown_reflect import chosen_solution, sign_findings, unknown_refl
 
 # Two full reflections that are this close are 20° apart.
 _LEAST_DISTANCE = 0.35
-# In Γ: how far the open's magnitude may miss 1, and how unsure the fit may leave the load.
+# In Γ: the limits of the open's deviation from magnitude 1, and of the fitted load's uncertainty.
 _MOST_OPEN_MISFIT = 0.03
 _MOST_LOAD_DOUBT = 0.02
-# The sine of the open's phase, which is what its magnitude moves by for a unit of reactance.
+# The least change of the open's magnitude per unit of reactance, which is the sine of its phase.
 _LEAST_SLOPE = 0.05
 _ITERATIONS = 30
 _STRETCHES = 8
-# The guide's key for the load's fitted reactance, as a part of the reference impedance.
+# The guide's key for the load's fitted reactance, as a fraction of the reference impedance.
 _REACTANCE = "load reactance"
 
 
 class _Fit(NamedTuple):
-    """The load's added reactance at the top frequency, as a part of the reference impedance."""
+    """The load's added reactance at the highest frequency, relative to the reference impedance."""
 
     reactance: float
     doubt: float
@@ -44,7 +44,7 @@ def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
         reflection_step("load", ports, 0),
         unknown_reflection_step("short", ports, 1),
         unknown_reflection_step("open", ports, 1),
-        # It is not solved from, and so it can check the others.
+        # The solver does not use this load, so it can check the other standards.
         optional(reflection_step("load", ports, 1)),
         thru_step(ports),
         *switch_steps(ports),
@@ -52,9 +52,9 @@ def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
 
 
 def _solve(inputs: Inputs) -> Solution:
-    """With A the map of port 1, the reflects give Q = A·h·A⁻¹ but for a root, and the load gives A.
+    """Solve the map A of port 1. The reflects give two roots for Q = A·h·A⁻¹; the load gives A.
 
-    The load is the kit's, in series with the one inductance that makes the open lossless.
+    The load is the kit's load in series with the inductance that makes the open lossless.
     """
     thru, raw = KnownThru.of(inputs), inputs.raw
     candidates = _thru_as_read(inputs, thru)
@@ -65,10 +65,10 @@ def _solve(inputs: Inputs) -> Solution:
 
     load = _in_series(defined, inputs.guide.get(_REACTANCE, 0.0))
     shorts = [standard("short", q, load) for q in candidates]
-    # Either root shows where the short meets the open across the thru.
+    # Either root shows where the short looks like the open seen through the thru.
     opposite = thru.defined(standard("open", candidates[0], load))
-    sound = np.abs(shorts[0] - opposite) > _LEAST_DISTANCE
-    is_first, root = chosen_solution(inputs, "short", shorts[0], shorts[1], sound)
+    well_apart = np.abs(shorts[0] - opposite) > _LEAST_DISTANCE
+    is_first, root = chosen_solution(inputs, "short", shorts[0], shorts[1], well_apart)
     q = _either(is_first, *candidates)
     if inputs.guide:
         return Solution(thru.model(_port(q, thru.defined, raw["load"], load)))
@@ -76,13 +76,16 @@ def _solve(inputs: Inputs) -> Solution:
     def gain_of_open(reactance: float) -> RealArray:
         return np.abs(standard("open", q, _in_series(defined, reactance * rising))) - 1
 
-    fit = _fitted(gain_of_open, sound & ~root.doubtful if (sound & ~root.doubtful).any() else sound)
+    fit = _fitted(
+        gain_of_open,
+        well_apart & ~root.doubtful if (well_apart & ~root.doubtful).any() else well_apart,
+    )
     reactance = fit.reactance * rising
     # A small reactance x reflects x/2.
     unsure = not fit.doubt / 2 < _MOST_LOAD_DOUBT
     load = _in_series(defined, reactance)
     shorts = [standard("short", each, load) for each in candidates]
-    is_first, root = chosen_solution(inputs, "short", shorts[0], shorts[1], sound)
+    is_first, root = chosen_solution(inputs, "short", shorts[0], shorts[1], well_apart)
     q = _either(is_first, *candidates)
     solved_open = standard("open", q, load)
     shift = _in_series(defined, reactance + min(fit.doubt, 0.2) * rising) - load
@@ -91,17 +94,17 @@ def _solve(inputs: Inputs) -> Solution:
         solved_standards={"short": root.values, "open": solved_open, "load": load},
         findings=(
             *sign_findings(inputs.f, root, "short"),
-            *_length_findings(inputs.f, ~sound),
-            *_open_findings(solved_open[sound]),
+            *_length_findings(inputs.f, ~well_apart),
+            *_open_findings(solved_open[well_apart]),
         ),
-        caveats=(*switch_caveats(inputs), *_unsure_load(reactance.any()) * unsure),
+        caveats=(*switch_caveats(inputs), *(_unsure_load(reactance.any()) if unsure else ())),
         fitted={_REACTANCE: reactance + 0j},
         fit_errors={"load": shift},
     )
 
 
 def _thru_as_read(inputs: Inputs, thru: KnownThru) -> tuple[Bilinear, Bilinear]:
-    """Q takes each reflect's reading on port 1 to that of its twin across the thru.
+    """Q maps a reflect's reading on port 1 to its reading on port 2 seen through the thru.
 
     As a matrix it has the trace and the determinant of h, which leaves two solutions.
     """
@@ -122,7 +125,7 @@ def _thru_as_read(inputs: Inputs, thru: KnownThru) -> tuple[Bilinear, Bilinear]:
 
 
 def _port(q: Bilinear, h: Bilinear, reading: ComplexArray, load: ComplexArray) -> Bilinear:
-    """A takes the load to its reading, and so h of the load to Q of the reading."""
+    """Find A, which maps the load to its reading, and therefore h(load) to Q(reading)."""
     (n, d), (above, below) = q.fraction(reading), h.fraction(load)
     return Bilinear(reading, n, 1.0, d) @ Bilinear(load, above, 1.0, below).inverse
 
@@ -138,7 +141,7 @@ def _in_series(load: ComplexArray, reactance: ComplexArray | RealArray | float) 
 
 
 def _fitted(gain_of_open: Callable[[float], RealArray], used: BoolArray) -> _Fit:
-    """By Gauss–Newton steps. An ideal open at a flush thru does not show the reactance at all."""
+    """Fit the reactance by Gauss–Newton. An ideal open with a flush thru does not determine it."""
     reactance, nudge = 0.0, 1e-5
     used = used & np.isfinite(gain_of_open(0.0))
     misfit = slope = np.zeros(0)
@@ -151,20 +154,20 @@ def _fitted(gain_of_open: Callable[[float], RealArray], used: BoolArray) -> _Fit
         reactance += step
         if abs(step) < 1e-11:
             break
-    # Noise averages out over a stretch of the sweep. A lossy open or a wrong thru does not.
+    # Noise averages out over a part of the sweep, but a lossy open or a wrong thru does not.
     stretches = np.array_split(misfit, min(_STRETCHES, len(misfit)))
     left = np.mean([stretch.mean() ** 2 for stretch in stretches])
     doubt = float(np.sqrt(left / np.mean(slope**2)))
-    # From an open that is all but ideal, the fit is magnified noise.
+    # With a nearly ideal open, the fit is only magnified noise.
     is_noise = np.abs(slope).max() < _LEAST_SLOPE and not abs(reactance) > 3 * doubt
     return _Fit(0.0 if is_noise else reactance, doubt)
 
 
 def _unsure_load(was_fitted: bool) -> tuple[Caveat, ...]:
-    outcome = "its fitted value is unsure" if was_fitted else "the load is taken as in the kit"
+    outcome = "its fitted value is uncertain" if was_fitted else "the kit's definition is used"
     text = (
-        f"the open does not show the load's inductance clearly, so {outcome}; "
-        "if the kit defines the load well, use lrm"
+        f"the load's inductance cannot be determined well from the open, so {outcome}; if the kit "
+        "defines the load well, use lrm"
     )
     return (Caveat(text, "calibration-limitation"),)
 
@@ -175,7 +178,7 @@ def _length_findings(f: RealArray, poor: BoolArray) -> tuple[Finding, ...]:
         steps=("thru",),
         evidence="the thru is too near a quarter wave for LRRM",
         remedy="leave those frequencies out, or use a shorter thru, or lrm",
-        detail="across it the open looks like the short, so noise is magnified there",
+        detail="through this thru the open looks like the short, so noise is magnified there",
     )
     return (confined_to(finding, f, poor),) if poor.any() else ()
 
@@ -187,7 +190,7 @@ def _open_findings(solved_open: ComplexArray) -> tuple[Finding, ...]:
         steps=("open", "open2", "load", "thru"),
         evidence="the standards do not suit LRRM, which needs an open without loss",
         remedy="check the kit's thru and load, and that the short and the open are not swapped",
-        detail=f"with the best inductance, the open's magnitude still misses 1 by {misfit:.2g}",
+        detail=f"with the best inductance, the open's |Γ| still differs from 1 by {misfit:.2g}",
     )
     return (finding,) if misfit > _MOST_OPEN_MISFIT else ()
 

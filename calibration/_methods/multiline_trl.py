@@ -16,7 +16,7 @@ from .shared.eight_term import lacks
 from .shared.plausibility import without_gaps
 from .shared.propagation_constant import GAMMA, fit_propagation_constant
 
-# How far a line's transmission may lie from exp(−γ·length) before its length is in doubt.
+# A line whose transmission is further than this from exp(−γ·length) may have a wrong length.
 _LARGEST_MISFIT = 0.35
 # Probes on a board at 140 GHz stay below this with the right lengths.
 _GROSS_MISFIT = 0.5
@@ -31,10 +31,10 @@ def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
 
 
 def _solve(inputs: Inputs) -> Solution:
-    """At each frequency one line is paired with every other, and the pairs' eigenvectors averaged.
+    """At each frequency, pair one common line with every other, and average the eigenvectors.
 
-    The common line is the one whose worst pair is best. All pairs share its errors, so the average
-    is the Gauss–Markov one, for small independent reflections at the ends of each line.
+    The common line is the one whose worst pair is best conditioned. All pairs share its errors, so
+    the average uses Gauss–Markov weights, for small independent reflections at the line ends.
     """
     names = trl_math.line_names(len(inputs.options.line_lengths))
     trl_math.require_different_lines(inputs, names)
@@ -59,7 +59,7 @@ def _best_eigenvectors(matrices: ComplexArray, fitted: ComplexArray) -> trl_math
     ratios = fitted[:, :, None] / fitted[:, None, :]
     spreads = np.abs(ratios - 1 / ratios)
     spreads[:, np.arange(count), np.arange(count)] = np.inf
-    # Two lines tie when their own pair is the worst of each; rounding must not decide that.
+    # Two lines tie if their own pair is the worst for both. Rounding errors must not break the tie.
     common = spreads.min(axis=2).round(9).argmax(axis=1)
     others = np.arange(count - 1) + (np.arange(count - 1) >= common[:, None])
     pairs = [trl_math.solve_pair(matrices[common, rows], matrices[i, rows])[0] for i in others.T]
@@ -93,15 +93,15 @@ def _length_findings(
     if (misfit > _LARGEST_MISFIT).mean() < 0.05:
         return ()
     where = without_gaps(misfit > _LARGEST_MISFIT)
-    # A wrong length shows more and more with frequency. A bad band begins at once.
+    # The effect of a wrong length grows with frequency, but a bad band begins suddenly.
     sharp = not where.all() and np.quantile(misfit[~where], 0.9) < _LARGEST_MISFIT / 3
     confined = sharp or misfit.max() < _GROSS_MISFIT
     finding = Finding(
         kind="line-length",
         steps=tuple(names),
         evidence="the lines do not fit their lengths",
-        remedy="check their order, and that each length is what the line adds to the thru",
-        detail=f"they fit no one propagation constant {describe_frequencies(inputs.f, where)}",
+        remedy="check their order, and that each length is the line's length minus the thru's",
+        detail=f"they give different propagation constants {describe_frequencies(inputs.f, where)}",
         minor=bool(confined),
     )
     return (confined_to(finding, inputs.f, where) if confined else finding,)

@@ -36,17 +36,17 @@ def solve_drive(inputs: Inputs, port: ErrorNetwork, near: int) -> Drive:
 def transmission_less_leakage(
     inputs: Inputs, near: int
 ) -> tuple[ComplexArray, ComplexArray | None]:
-    """What came through the thru from the port of index ``near``, and the leakage, if measured."""
+    """The thru's transmission from port index `near` minus the leakage, and the leakage if any."""
     transmitted = inputs.raw["thru"][:, 1 - near, near]
     isolation = None
     if "isolation" in inputs.raw:
         isolation = np.ascontiguousarray(inputs.raw["isolation"][:, 1 - near, near])
         transmitted = transmitted - isolation
     if not transmitted.all():
-        like = "" if isolation is None else " beyond the isolation"
+        fault = "is zero" if isolation is None else "equals the isolation"
         raise CalibrationError(
-            f"the thru's sweep has no transmission{like} "
-            f"{describe_frequencies(inputs.f, transmitted == 0)}; measure it with the ports joined"
+            f"the thru's transmission {fault} {describe_frequencies(inputs.f, transmitted == 0)}; "
+            "check that this is the right sweep, or measure it with the ports joined"
         )
     return transmitted, isolation
 
@@ -65,8 +65,8 @@ ONE_PATH = MethodDefinition(
         name="one-path",
         title="One-path",
         description=(
-            "Two ports on an instrument that drives only one. Partly corrected from one sweep; "
-            "fully, once the device has been turned round."
+            "Two ports on an instrument that drives only one. One sweep gives a partial "
+            "correction; for a full one, turn the device round and sweep again."
         ),
         port_counts=(2,),
         has_uncertainty=True,

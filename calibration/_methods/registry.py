@@ -10,12 +10,12 @@ from .base import Method, MethodDefinition
 
 # These are offered first, from the simplest up. The others follow in the order of their files.
 _FIRST = (sol, response, one_path, solt, unknown_thru, trl, multiline_trl)
-# These need the registry, so they cannot be imported while it is being made.
+# These import the registry, so the registry cannot import them.
 _NOT_METHODS = ("registry", "run_solver")
 
 
 def _found() -> Iterator[MethodDefinition]:
-    """pkgutil asks the importer and not the disk, so this also works in a zip or a bundle."""
+    """Find the methods with pkgutil, which also works in a zip file or a bundle."""
     package = importlib.import_module(__name__.rpartition(".")[0])
     names = sorted(each.name for each in pkgutil.iter_modules(package.__path__) if not each.ispkg)
     others = [
@@ -49,6 +49,7 @@ DEFINITIONS: Mapping[str, MethodDefinition] = MappingProxyType(_by_name())
 METHODS: Mapping[str, Method] = MappingProxyType(
     {name: definition.method for name, definition in DEFINITIONS.items()}
 )
+"""The calibration methods by name, such as `"sol"` and `"solt"`."""
 METHODS_BY_ANY_NAME: Mapping[str, Method] = MappingProxyType(_by_every_name(METHODS.values()))
 DEFAULT_METHOD = sol.SOL.method.name
 # For messages: the methods for an instrument that drives only one port.

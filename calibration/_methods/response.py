@@ -1,4 +1,4 @@
-"""Normalisation: each parameter divided by what one known standard read."""
+"""Normalisation: each parameter is divided by the reading of one known standard."""
 
 from collections.abc import Collection
 
@@ -36,7 +36,7 @@ def _lacks(steps: tuple[Step, ...], present: Collection[str]) -> str:
 
 
 def _solve(inputs: Inputs) -> Solution:
-    """m = offset + tracking·S for each parameter; mismatch is left in.
+    """Solve m = offset + tracking·S for each parameter. Mismatch is not corrected.
 
     A load gives a reflection's offset, and the isolation a transmission's. With both a short and an
     open the trackings are averaged, which cancels the source match to first order.

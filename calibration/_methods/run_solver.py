@@ -1,4 +1,4 @@
-"""Running a method's solver, so that no broken term gets out."""
+"""Running a method's solver, and refusing error terms that cannot be used."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -49,13 +49,13 @@ def _require_usable(record: Record, solution: Solution) -> None:
 
 def _unsolvable(record: Record, where: str) -> CalibrationError:
     return CalibrationError(
-        f"the standards give no solution {where}; check that each of "
-        f"{', '.join(record.captures)} holds a sweep of its own standard, and that the kit is right"
+        f"the calibration is unsolvable {where}; check that each of {', '.join(record.captures)} "
+        "holds a sweep of its own standard, and that the kit is right"
     )
 
 
 def _caveats(record: Record, solution: Solution) -> list[Caveat]:
-    """Doubts that cost nothing to see, and so go with every corrected trace unasked."""
+    """The caveats that are cheap to find. Every corrected trace gets them."""
     caveats = list(finding_caveats(solution.findings, ()))
     caveats += inherited(note for each in record.captures.values() for note in each.mean.caveats)
     # One capture may serve a step on each port.
@@ -95,6 +95,6 @@ def _higher_modes(record: Record) -> list[Caveat]:
         return []
     text = (
         f"the kit's waveguide carries a second mode above {format_frequency(min(starts))}, so its "
-        f"standards are not as defined {describe_frequencies(record.f, beyond)}"
+        f"standards differ from their definitions {describe_frequencies(record.f, beyond)}"
     )
     return [Caveat(text, "calibration-limitation")]

@@ -17,7 +17,7 @@ from .shared.kit_steps import is_in_kit
 from .shared.sliding_circle import circle_of
 from .shared.steps import optional, reflection_step
 
-# Closer than this, two values are one value after different roundings.
+# Two values that are closer than this differ only by rounding.
 _SAME = 1e-10
 # Each round multiplies the error by about |Γ·r′|² of the sliding load, which is 0.01 at worst.
 _SLIDING_ROUNDS = 5
@@ -44,13 +44,13 @@ def solve_port(inputs: Inputs, names: Sequence[str]) -> ErrorNetwork:
 def _with_sliding_load(
     inputs: Inputs, raw: dict[str, ComplexArray], known: dict[str, ComplexArray], load: str
 ) -> ErrorNetwork:
-    """The perfect load's reading depends a little on the terms, so the two are found in turn."""
+    """Iterate, because the reading of a perfect load depends slightly on the error terms."""
     slide = inputs.slides[load]
     others = [inputs.raw[name] for name in slide.others]
     circle = circle_of([inputs.raw[name] for name in slide.positions], others)
     fixed, slides = raw.get(load, circle.centre), np.ones(len(inputs.f), bool)
     if load in raw:
-        slides = circle.sound & (inputs.f >= slide.min_frequency)
+        slides = circle.valid & (inputs.f >= slide.min_frequency)
     centre = inputs.known[slide.positions[0]]
     known[load] = np.where(slides, centre, known.get(load, centre))
     raw[load] = np.where(slides, circle.centre, fixed)
@@ -67,7 +67,8 @@ def _checked_fit(
     _require_three_distinct(
         inputs,
         known,
-        "the kit defines {} alike {}, so nothing tells them apart; check the kit and the span",
+        "the kit's definitions of {} are the same {}, so they cannot be told apart; check the "
+        "kit and the span",
     )
     _require_three_distinct(
         inputs,
@@ -95,7 +96,7 @@ def _closed_form(
     a2, b2, c2 = g2 * m2, g2 - g3, m2 - m3
     a1 -= product
     a2 -= product
-    # From here on each result takes the place of a spent array, as fresh memory is slow.
+    # From here on, reuse the arrays that are no longer needed: allocating memory is slow.
     scale = a1 * b2
     scale -= a2 * b1
     np.reciprocal(scale, out=scale)
@@ -133,7 +134,7 @@ def _require_three_distinct(inputs: Inputs, values: Mapping[str, ComplexArray], 
     repeats: dict[str, BoolArray] = {}
     culprits: dict[str, None] = {}
     for first, second in itertools.combinations(values, 2):
-        # The real parts alone settle nearly every pair, at a fraction of the cost.
+        # Comparing the real parts is much cheaper, and is enough for nearly every pair.
         if np.abs(values[first].real - values[second].real).min() > _SAME:
             continue
         same = np.abs(values[first] - values[second]) <= _SAME
@@ -149,7 +150,7 @@ def _require_three_distinct(inputs: Inputs, values: Mapping[str, ComplexArray], 
 def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
     usual = [reflection_step(name, options.ports) for name in REFLECTS]
     extras = [reflection_step(name, options.ports) for name in kit.extras]
-    # The usual steps that the kit lacks are left out later, and as many others take their place.
+    # Usual steps that the kit lacks are removed later, and extra standards replace them.
     lacking = sum(not is_in_kit(step, kit) for step in usual)
     return (*usual, *extras[:lacking], *map(optional, extras[lacking:]))
 

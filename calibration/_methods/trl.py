@@ -16,7 +16,7 @@ def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
 
 
 def _solve(inputs: Inputs) -> Solution:
-    """The thru is taken as exact; the line need only be matched and the reflects equal."""
+    """The thru is assumed exact. The line only has to be matched, and the reflects equal."""
     trl_math.require_different_lines(inputs, ["line"])
     vectors, transmission = trl_math.solve_pair(
         trl_math.transfer_matrix(inputs, "thru"), trl_math.transfer_matrix(inputs, "line")
@@ -31,7 +31,7 @@ TRL = MethodDefinition(
     Method(
         name="trl",
         title="TRL",
-        description="Two ports from a thru, a reflect and a line. Its impedance is the reference.",
+        description="Two ports from a thru, a reflect and a line. The line sets the impedance.",
         port_counts=(2,),
         needs_reverse=True,
         needs_switch_terms=True,

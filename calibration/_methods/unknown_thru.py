@@ -22,7 +22,7 @@ from .shared.steps import steps_for_any_ports
 
 
 def _steps(kit: Kit, options: Options) -> tuple[Step, ...]:
-    what = "any adapter or cable that passes the same both ways"
+    what = "any reciprocal adapter or cable"
     return tuple(steps_for_any_ports(options, what, defined=False, switched=True))
 
 
@@ -43,7 +43,7 @@ def _solve(inputs: Inputs) -> Solution:
 def _solve_pair(
     inputs: Inputs, first: ErrorNetwork, second: ErrorNetwork
 ) -> tuple[ErrorModel, ComplexArray, Root | None]:
-    """The one term that the ports leave open, from the thru's reciprocity (Ferrero and Pisani).
+    """Find the one remaining term from the thru's reciprocity (Ferrero and Pisani).
 
     With k the forward transmission through both boxes, S21 = S12 gives
 
@@ -72,8 +72,8 @@ def _doubts(f: RealArray, link: ThruLink, root: Root) -> tuple[Finding, ...]:
     finding = Finding(
         kind="thru-phase",
         steps=(link.name,),
-        evidence=f"the sign of {between} is in doubt",
-        remedy="solve again with the thru's delay, or sweep more points from a lower start",
+        evidence=f"the sign of {between} is uncertain",
+        remedy="solve again with the thru's delay, or use more points and a lower start frequency",
         detail=f"the thru's phase {root.doubt}",
     )
     return (confined_to(finding, f, root.doubtful),) if root.doubt else ()

@@ -1,6 +1,7 @@
-"""How far a corrected sweep can be trusted.
+"""The uncertainty of a corrected sweep.
 
-Each independent error is an ``Influence`` on what a solver or the correction reads. Its effect is
-found by running that very code with the influence nudged, so no equation is written twice. All of
-that code is complex-differentiable, so one nudge serves an error's real and imaginary part alike.
+Each independent error is an `Influence` on an input of a solver or of the correction. Its effect is
+found by running the same code with that input slightly changed, so no equation is written twice.
+All of this code is complex-differentiable, so one change gives the effect of both the real and the
+imaginary part of an error.
 """

@@ -1,4 +1,4 @@
-"""Which source the uncertainty comes from, and what would lessen it."""
+"""The uncertainty budget: the contribution of each source, and how to reduce it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -24,26 +24,30 @@ _REMEDIES = {
     SWEEP_NOISE: "measure with a narrower IF bandwidth, more averages or more power",
     REPEATABILITY: "clean the connectors, use a torque wrench, and keep the cables still",
     DRIFT: "let the instrument warm up, and calibrate again just before measuring",
-    UNEQUAL_REFLECT: "use one and the same reflect on both ports, and connect it in the same way",
-    LINE_LENGTHS: "measure the thru's and the lines' lengths more closely, or add a longer line",
+    UNEQUAL_REFLECT: "use the same reflect on both ports, and connect it in the same way",
+    LINE_LENGTHS: "measure the thru and line lengths more accurately, or add a longer line",
     LOAD_INDUCTANCE: "use an open with little loss and some capacitance, or use lrm",
 }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Budget:
-    """One parameter's uncertainty by source, the largest first.
+    """The uncertainty of one parameter by source, with the largest source first.
 
-    A source is a standard's name in the kit, ``"noise in the calibration"``, ``"noise in the
-    sweep"``, ``"connector repeatability"`` or ``"drift"``; with TRL, LRM and LRRM also
-    ``"unequal reflect"``, ``"line lengths"`` or ``"load inductance"``.
+    A source is the name of a standard in the kit, `"noise in the calibration"`,
+    `"noise in the sweep"`, `"connector repeatability"` or `"drift"`. TRL, LRM and LRRM add
+    `"unequal reflect"`, `"line lengths"` and `"load inductance"`. `str(budget)` gives a table.
 
     Attributes:
-        contributions: each source's standard uncertainty at the frequencies ``f``, as the root
-            mean square of Re and Im. They add in quadrature.
-        shares: each source's part of the variance, from 0 to 1, averaged over ``f``.
-        estimated: the sources whose figures are estimates, not measurements.
-        omitted: what is left out, and may well be larger.
+        parameter: The S-parameter, such as `"S11"`.
+        f: The frequencies, in hertz.
+        contributions: The standard uncertainty from each source at the frequencies `f`. It is the
+            root mean square of those of the real and the imaginary part. The contributions add in
+            quadrature.
+        shares: Each source's fraction of the variance, from 0 to 1, averaged over `f`.
+        estimated: The sources whose values are estimates, not measurements.
+        omitted: Descriptions of the sources that are not included. They may be larger than those
+            that are.
     """
 
     parameter: str
@@ -55,14 +59,14 @@ class Budget:
 
     @property
     def largest(self) -> str | None:
-        """The source to improve first; ``None`` where nothing is stated at all."""
+        """The source with the largest share, or `None` if no uncertainty is stated."""
         return next(iter(self.shares), None)
 
     @property
     def advice(self) -> str:
-        """A sentence that names the largest source and what to do about it."""
+        """A sentence that names the largest source and says how to reduce it."""
         if (source := self.largest) is None:
-            return "No uncertainty is stated: give the kit's, and repeat the sweeps."
+            return "No uncertainty is stated: give the kit's uncertainty, and repeat the sweeps."
         what = source if source in _REMEDIES else f"the definition of the {self._label(source)}"
         among = " of those stated" if self.omitted else ""
         return f"The largest source{among} is {what}: {_remedy(source)}."
@@ -77,7 +81,7 @@ class Budget:
         return "\n".join([*lines, self.advice, *(f"Left out: {what}" for what in self.omitted)])
 
     def _label(self, source: str) -> str:
-        return source + " (estimate)" * (source in self.estimated)
+        return f"{source} (estimate)" if source in self.estimated else source
 
 
 def by_source(
@@ -105,7 +109,7 @@ def _remedy(source: str) -> str:
         return "its line sets the limit; use one with closer tolerances"
     if source in ("load", "load2"):
         return (
-            "enter its DC resistance with the smaller uncertainty that follows, "
-            "or use a load that comes with measured data"
+            "enter its DC resistance and the resulting smaller uncertainty, or use a load that "
+            "comes with measured data"
         )
-    return "give its delay and parasitics more closely, or use one that comes with measured data"
+    return "give its delay and parasitics more accurately, or use one that comes with measured data"

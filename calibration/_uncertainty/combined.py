@@ -1,4 +1,4 @@
-"""The uncertainty of a result that is worked out from several sweeps under one calibration."""
+"""The uncertainty of a result that is computed from several sweeps with one calibration."""
 
 import collections
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -61,7 +61,7 @@ class CombinedUncertainty(Uncertainty):
 
 
 def _named_effects(key: Hashable, part: Uncertainty) -> Iterator[tuple[Hashable, Effect]]:
-    """Each effect under a name that it shares with the same error in the other sweeps."""
+    """Each effect with a key that is the same for the same error in the other sweeps."""
     effects = list(part._effects())
     # The device's own connections come after those of the standards.
     shared_connections = sum(effect.source == REPEATABILITY for effect in effects)

@@ -24,13 +24,13 @@ def measurement_of(
     repeatability: ArrayLike | None = None,
     drift: ArrayLike | None = None,
 ) -> tuple[Measurement, tuple[Caveat, ...]]:
-    """The corrected mean of the sweeps, and those of its caveats that deserve a warning."""
+    """The corrected mean of the sweeps, and the caveats that should be issued as warnings."""
     if not isinstance(fixture, Fixture | None):
         raise InputError(f"the fixture must be a Fixture, not {fixture!r}")
     forward = Capture.of("the sweep", raw)
     turned = None if reverse is None else Capture.of("the reversed sweep", reverse)
     device, doubts = corrector.correct(forward.mean, turned and turned.mean, port, second_tier)
-    # No error bar means anything if a standard was wrong.
+    # Include the findings: the uncertainty is meaningless if a standard was wrong.
     findings = corrector.findings_missing_from(device)
     findings += forward.wild_points + (turned.wild_points if turned else ())
     device = derived(device, device.s, caveats=merged(device.caveats + findings))

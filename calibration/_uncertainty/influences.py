@@ -27,9 +27,8 @@ DEVICE: Target = ("device", "s")
 class Influence:
     """One error z, whose real and imaginary parts are independent and of unit variance.
 
-    It adds z·shift to each of its targets. With an ``angle`` it is real instead, and turns the
-    targets, whose own values ``shifts`` then holds, by z·angle radians. With ``real`` it is real
-    too, and adds z·shift.
+    It adds z·shift to each of its targets. With `real`, z is real. With an `angle`, z is real and
+    rotates the targets by z·angle radians; `shifts` then holds the targets' own values.
     """
 
     source: str
@@ -70,7 +69,7 @@ def steps_by_standard(record: Record) -> dict[str, list[str]]:
 
 
 def kit_influences(record: Record, inputs: Inputs) -> Iterator[Influence]:
-    """One standard has one error, on however many ports it is used."""
+    """The kit's errors. A standard has the same error on every port on which it is used."""
     for entry, steps in steps_by_standard(record).items():
         standard, value = record.kit.standard(entry), inputs.known[steps[0]]
         targets = [("known", step) for step in steps]

@@ -1,4 +1,4 @@
-"""95 % intervals of the quantities that charts show, also where those are far from linear."""
+"""95 % intervals of the plotted quantities, also where they are strongly nonlinear."""
 
 from collections.abc import Callable
 
@@ -35,7 +35,7 @@ def interval_of(quantity: str, value: ComplexArray, scatter: Scatter2D, z0: floa
 
 
 def _magnitude(value: ComplexArray, scatter: Scatter2D) -> Interval:
-    """Near 0 an error in any direction adds to the magnitude, so the plane's factor takes over."""
+    """Near 0 an error in any direction adds to the magnitude, so `K_PLANE` applies there."""
     size = np.abs(value)
     radial = scatter.along(_direction(value, size))
     nearness = np.divide(
@@ -53,7 +53,7 @@ def _magnitude(value: ComplexArray, scatter: Scatter2D) -> Interval:
 
 
 def _phase(value: ComplexArray, scatter: Scatter2D) -> Interval:
-    """Not wrapped, so that lower ≤ phase ≤ upper. Where the value may be 0, any phase may be."""
+    """The interval is not wrapped: lower ≤ phase ≤ upper. If the value may be 0, it is ±180°."""
     size = np.abs(value)
     direction = _direction(value, size)
     across = K_LINE * scatter.along(1j * direction)

@@ -17,7 +17,7 @@ def summed(measurement: Measurement, found: Iterable[Effect]) -> Moments:
 
 
 def effects(measurement: Measurement) -> Iterator[Effect]:
-    """One at a time, so that a long sweep never holds them all."""
+    """Yield the effects one at a time, to limit the memory of a long sweep."""
     terms, s = measurement.terms, measurement.device.s
     nominal = measurement.result(s)
     slopes = {}
@@ -37,7 +37,7 @@ def effects(measurement: Measurement) -> Iterator[Effect]:
 
 
 def noise_effects(measurement: Measurement) -> Iterator[Effect]:
-    """Those of the device's own sweeps, which every method can tell."""
+    """The effects of noise in the device's own sweeps. They are available with every method."""
     nominal = measurement.result(measurement.device.s)
     for influence in measurement.noise:
         sweeps = displaced(measurement.sweeps, [(influence, NUDGE)])

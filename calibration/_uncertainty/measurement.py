@@ -1,4 +1,4 @@
-"""One corrected sweep, as a function of all that may be wrong in it."""
+"""One corrected sweep, as a function of all its sources of error."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -90,12 +90,15 @@ class Measurement:
         return all(variance is not None for variance in self._variances.values())
 
     def connections(self) -> Iterator[Influence]:
-        """Turning the device round connects it anew, for the other column of S."""
+        """The device's connector errors. Turning it round is a new connection, for S's other
+        column.
+        """
         if self.repeatability is None:
             return
         s = self.device.s
         if not self.device.measured.all():
-            # Port 2's contact is seen through S12, for which a passive reciprocal device stands in.
+            # Port 2's contact is seen through the unmeasured S12. Assume a passive reciprocal
+            # device.
             transposed = s.transpose(0, 2, 1)
             s = np.where(self.device.measured, s, transposed / np.maximum(np.abs(transposed), 1))
         columns = [1.0] if self.subject.reverse is None else np.eye(2)
@@ -110,7 +113,7 @@ class Measurement:
 
     @cached_property
     def _variances(self) -> dict[tuple[Target, tuple[int, ...]], RealArray | None]:
-        """Of each raw entry: from its own repeats, or else from the calibration's."""
+        """The variance of each raw entry, from its own repeats or else from the calibration's."""
         acquisition, ports = self.device.acquisition, self.subject.ports
         gains = noise_gains(self.terms.record.acquisition, acquisition)
         edges = band_edges_of(acquisition)

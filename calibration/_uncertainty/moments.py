@@ -1,4 +1,4 @@
-"""The second moments of complex errors, which say all that their real covariance does."""
+"""The second moments of complex errors, which are equivalent to their real covariance."""
 
 import copy
 from collections.abc import Callable, Iterable
@@ -44,7 +44,8 @@ class Scatter2D(NamedTuple):
         """How many standard deviations an offset is from the centre (Mahalanobis)."""
         major, minor, angle = self.axes()
         turned = offset * np.exp(-1j * angle)
-        # Below this there is only rounding, and an exact value must not divide by 0.
+        # Smaller values are only rounding errors. This also avoids dividing by 0 for an exact
+        # value.
         least = 1e-12
         return np.hypot(turned.real / (major + least), turned.imag / (minor + least))
 
@@ -71,7 +72,9 @@ class Moments:
         self._pseudo += weight * np.einsum("atp,btp->abp", errors, errors)
 
     def scaled(self, factors: ComplexArray) -> "Moments":
-        """Those of each error times its factor; the factors are shaped (parameters, points)."""
+        """The moments after each error is multiplied by its factor, shaped
+        `(parameters, points)`.
+        """
         result = Moments(*factors.shape)
         result._hermitian = self._hermitian * factors[:, None] * factors.conj()
         result._pseudo = self._pseudo * factors[:, None] * factors
@@ -97,9 +100,9 @@ class Moments:
 
 
 class OwnMoments(Moments):
-    """Each parameter's own moments. Those between them grow as N⁴ with the number of ports.
+    """Only the moments of each parameter by itself, as the cross moments grow as N⁴ for N ports.
 
-    So the ``effects`` are gone through a second time if the covariance is asked for.
+    If the covariance is requested, the `effects` are computed a second time.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Propagation by trial: every influence drawn, and the whole calibration solved again."""
+"""Monte Carlo propagation: each trial draws every influence and solves the calibration again."""
 
 import dataclasses
 

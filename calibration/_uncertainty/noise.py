@@ -1,4 +1,4 @@
-"""The noise of raw sweeps, from their repeats. A variance is that of Re, and so of Im."""
+"""The noise of raw sweeps, from their repeats. Each variance is that of Re, and equally of Im."""
 
 import itertools
 from collections.abc import Iterator
@@ -31,10 +31,10 @@ class Scatter(NamedTuple):
 
 
 def scatter_of(f: RealArray, repeats: ComplexArray, edges: tuple[float, ...]) -> Scatter | None:
-    """From ``repeats`` shaped (sweeps, points); ``None`` unless they differ.
+    """Estimate the scatter of `repeats`, shaped `(sweeps, points)`. `None` if they are identical.
 
-    Three sweeps give a point four degrees of freedom, so each point is pooled with its neighbours
-    in the same band. What doubt remains widens the result by Student's ν/(ν − 2).
+    Three sweeps give a point only four degrees of freedom, so each point is pooled with its
+    neighbours in the same band. Student's factor ν/(ν − 2) allows for the remaining uncertainty.
     """
     if (repeats[1:] == repeats[0]).all():
         return None
@@ -56,7 +56,10 @@ class NoiseLaw:
 
     @classmethod
     def fitted(cls, seen: list[Scatter]) -> "NoiseLaw":
-        """The slope is kept only where it stands out, as a device with gain would magnify it."""
+        """Fit the law.
+
+        Keep the slope only if it is significant: a device with gain magnifies it.
+        """
         variance, level, freedom = (np.array(part) for part in zip(*seen, strict=True))
         mean, apart = variance.mean(axis=0), level - level.mean(axis=0)
         spread = np.maximum((apart**2).sum(axis=0), np.finfo(float).tiny ** 0.5)
@@ -72,12 +75,12 @@ class NoiseLaw:
 
 
 class CalibrationNoise:
-    """What a calibration's repeated sweeps tell, on its own grid.
+    """The noise that a calibration's repeated sweeps show, on its own grid.
 
     Attributes:
-        laws: by path, for sweeps that were not repeated.
-        of_means: the variance of each value that the solver reads, by step and entry.
-        unknown: the steps of which nothing is known.
+        laws: The noise law of each path, for sweeps that were not repeated.
+        of_means: The variance of each value that the solver reads, by step and entry.
+        unknown: The steps whose noise is unknown.
     """
 
     def __init__(self, record: Record) -> None:
@@ -112,7 +115,7 @@ class CalibrationNoise:
         return scatter_of(self._record.f, repeats, self._edges)
 
     def _quiet_paths(self) -> Iterator[tuple[Path, Scatter]]:
-        """With a load on, the other ports' receivers show their floor."""
+        """While a load is connected, the receivers of the other ports show their noise floor."""
         ports, captures = self._record.options.ports, self._record.captures
         if len(ports) < 2 or "isolation" in captures:
             return
@@ -129,7 +132,7 @@ class CalibrationNoise:
 
 
 def noise_gains(then: Acquisition | None, now: Acquisition | None) -> tuple[float, float]:
-    """By how much other settings multiply a law's floor and its slope."""
+    """The factors by which changed settings multiply a law's floor and its slope."""
     if then is None or now is None:
         return 1.0, 1.0
     old, new = then.sweep, now.sweep

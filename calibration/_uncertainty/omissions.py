@@ -1,4 +1,4 @@
-"""What an uncertainty leaves out, so that a small figure is not mistaken for a good one."""
+"""The sources that an uncertainty does not include, so that a small value does not mislead."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _MOST_NOISE = 0.01
 
 
 class Omissions(NamedTuple):
-    """``grave`` ones are usually larger than all that is included."""
+    """The `grave` omissions are usually larger than all included sources together."""
 
     grave: tuple[str, ...]
     lesser: tuple[str, ...]
@@ -33,7 +33,7 @@ def omissions(measurement: Measurement) -> Omissions:
     unstated = [e for e in standards_used(measurement) if not kit.standard(e).states_uncertainty]
     if "thru" in unstated and kit.standard("thru") == Thru():
         unstated.remove("thru")
-        lesser.append("any adapter in the thru, which is taken as exactly flush")
+        lesser.append("any adapter in the thru, which is assumed to be exactly flush")
     if unstated:
         grave.append(
             f"the errors of the {in_prose(unstated)}, for which the kit {kit.name!r} states no "
@@ -54,9 +54,9 @@ def omissions(measurement: Measurement) -> Omissions:
     if any(step.operation == "interpolated" for step in measurement.device.history):
         lesser.append("the error of interpolating between measured frequencies")
     if removes_something(measurement.fixture):
-        lesser.append("the errors of the port extension or fixture, which is taken as exact")
+        lesser.append("the errors of the port extension or fixture, which is assumed to be exact")
     if measurement.terms.record.second_tier:
-        lesser.append("the errors of the first tier, where it has changed since the second")
+        lesser.append("any change in the first tier since the second tier was made")
     return Omissions(tuple(grave), tuple(lesser))
 
 
@@ -71,9 +71,11 @@ def _of_unknown_standards(record: Record) -> Omissions:
             lesser.append("the errors of the thru's and the lines' lengths, which were not stated")
         lesser.append("differences between the lines' impedances")
     if options.knows_line_impedance:
-        lesser.append("the error of the line's impedance or capacitance, which is taken as exact")
+        lesser.append(
+            "the error of the line's impedance or capacitance, which is assumed to be exact"
+        )
     if "open" in record.captures:
-        lesser.append("the open's loss, and the load's capacitance, which are taken as zero")
+        lesser.append("the open's loss and the load's capacitance, which are assumed to be zero")
     return Omissions(tuple(grave), tuple(lesser))
 
 
@@ -99,7 +101,7 @@ def _noise(measurement: Measurement) -> list[str]:
 
 
 def _passes_only_noise(measurement: Measurement) -> bool:
-    """As with an antenna on port 1, where the other port's mismatch changes nothing."""
+    """Whether only noise is transmitted, as with an antenna. The load match then has no effect."""
     device = measurement.device
     through = device.s[:, device.measured & ~np.eye(device.ports, dtype=bool)]
     if len(through) < 11 or not through.size:
@@ -115,8 +117,8 @@ def _load_match(measurement: Measurement) -> str:
     model = measurement.terms.model.among(measurement.subject.indices)
     size = np.abs(model.drive(0 if forward else 1).terms["load_match"]).max()
     return (
-        f"the uncorrected mismatch of port {measurement.subject.ports[forward]}, which can move "
+        f"the uncorrected mismatch of port {measurement.subject.ports[forward]}, which can change "
         f"the reflection by up to {size:.2g}·|S21·S12|, and the transmission by up to "
-        f"{100 * size:.0f} % if the device is mismatched too; "
-        "measure in both directions to take it out"
+        f"{100 * size:.0f} % if the device is mismatched too; measure in both directions to "
+        "remove it"
     )

@@ -23,7 +23,7 @@ _FEWEST_TRIALS = 100
 
 
 class Propagator:
-    """Keeps a calibration's share of the work, for as long as it keeps the terms of a grid."""
+    """Caches the calibration's part of the work for each grid whose terms are cached."""
 
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -44,7 +44,7 @@ def uncertainty_of(
 ) -> Uncertainty:
     if not (method := measurement.terms.record.method).has_uncertainty:
         able = ", ".join(name for name, each in METHODS.items() if each.has_uncertainty)
-        raise CalibrationError(f"uncertainty is not available for {method.name}; it is for {able}")
+        raise CalibrationError(f"uncertainty is not available for {method.name}, only for {able}")
     with np.errstate(all="ignore"):
         if trials is None and measurement.device.ports > 2:
             shape = len(measurement.device.parameters), measurement.device.points
@@ -58,7 +58,7 @@ def uncertainty_of(
     device = measurement.device
     if (broken := moments.not_finite()).any():
         raise CalibrationError(
-            f"the uncertainty has no bound {describe_frequencies(device.f, broken)}; "
+            f"the uncertainty is infinite {describe_frequencies(device.f, broken)}; "
             "see the calibration's findings"
         )
     return Uncertainty(measurement, moments)

@@ -30,7 +30,11 @@ from .sums import deviations
 
 
 class Uncertainty:
-    """A corrected sweep and how far it can be trusted. Get one from ``Calibration.uncertainty``."""
+    """A corrected sweep with its uncertainty. Get one from `Calibration.uncertainty`.
+
+    Parameters are named like `"S11"`. Always read `omitted` too: it lists the sources of error that
+    the numbers do not include.
+    """
 
     def __init__(self, measurement: Measurement, moments: Moments) -> None:
         self._network = measurement.network
@@ -41,40 +45,59 @@ class Uncertainty:
 
     @property
     def network(self) -> Network:
-        """The corrected result, behind the fixture if there is one."""
+        """The corrected sweep, with the fixture removed if one was given."""
         return self._network
 
     @cached_property
     def covariance(self) -> RealArray:
-        """Shaped (points, 2k, 2k) over ``network.parameters``: Re S11, Im S11, Re S12, …"""
+        """The covariance matrix at each frequency, shaped `(points, 2k, 2k)`.
+
+        It covers the k parameters in `network.parameters`, in the order Re S11, Im S11, Re S12, Im
+        S12 and so on.
+        """
         return frozen(self._moments.covariance())
 
     @property
     def omitted(self) -> tuple[str, ...]:
-        """What is left out, in words, the gravest first."""
+        """Descriptions of the sources that are not included, with the most serious first."""
         return self._omissions.grave + self._omissions.lesser
 
     @property
     def incomplete(self) -> bool:
-        """Whether what is left out is likely to exceed what is included; say so beside a plot."""
+        """Whether the omitted sources are probably larger than the included ones.
+
+        If this is true, say so next to any plot of the uncertainty.
+        """
         return bool(self._omissions.grave)
 
     @property
     def estimated(self) -> bool:
-        """Whether the kit's uncertainties are somebody's estimates, not measurements."""
+        """Whether the kit's uncertainties are estimates, not measurements."""
         return self._measurement.terms.record.kit.uncertainty_estimated
 
     def ellipse(self, parameter: str) -> tuple[RealArray, RealArray, RealArray]:
-        """The 95 % region at each point: semi-major and semi-minor axis, and angle in radians."""
+        """Return the 95 % ellipse of a parameter in the complex plane.
+
+        Returns:
+            The semi-major axis, the semi-minor axis, and the angle of the major axis in radians.
+                Each is shaped `(points,)`.
+        """
         major, minor, angle = self._scatter(parameter).axes()
         return K_PLANE * major, K_PLANE * minor, angle
 
     def interval(self, parameter: str, quantity: str) -> tuple[RealArray, RealArray]:
-        """The lower and upper end of the 95 % interval at each point.
+        """Return the lower and the upper end of the 95 % interval, each shaped `(points,)`.
 
-        ``quantity`` is ``"db"``, ``"magnitude"``, ``"phase"`` (degrees), ``"real"`` or
-        ``"imaginary"``; or, of a reflection, ``"vswr"``, ``"resistance"``, ``"reactance"`` or
-        ``"impedance"`` (its magnitude). An end may be infinite, and a magnitude of 0 is −300 dB.
+        An end may be infinite. A magnitude of 0 is given as −300 dB.
+
+        Args:
+            parameter: The S-parameter, such as `"S21"`.
+            quantity: `"db"`, `"magnitude"`, `"phase"` (in degrees), `"real"` or `"imaginary"`. For
+                a reflection also `"vswr"`, or `"resistance"`, `"reactance"` or `"impedance"` (the
+                magnitude) in ohms.
+
+        Raises:
+            InputError: The quantity is unknown, or does not apply to this parameter.
         """
         name = str(quantity).lower()
         if name not in QUANTITIES:
@@ -82,15 +105,19 @@ class Uncertainty:
         row, column = entry_of(self._network, parameter)
         value = self._network.s[:, row, column]
         if name in OF_REFLECTIONS and row != column:
-            raise InputError(f"{name} belongs to a reflection such as S11, not to {parameter}")
+            raise InputError(f"{name} needs a reflection such as S11, not {parameter}")
         return interval_of(name, value, self._scatter(parameter), float(self._network.z0[row]))
 
     def budget(self, parameter: str, *, at: float | None = None) -> Budget:
-        """The linear contributions by source: over the sweep, or at the point nearest ``at`` Hz."""
+        """Return the `Budget` of a parameter: the contribution of each source.
+
+        It covers the whole sweep, or only the point nearest to the frequency `at`, in hertz. It
+        always uses linear propagation.
+        """
         index, f, points = self._index(parameter), self._network.f, slice(None)
         if at is not None:
             if not (isinstance(at, numbers.Real) and math.isfinite(at)):
-                raise InputError(f"at is a frequency in hertz, not {at!r}")
+                raise InputError(f"at must be a frequency in hertz, not {at!r}")
             nearest = int(np.abs(f - at).argmin())
             points = slice(nearest, nearest + 1)
         contributions, shares = by_source(self._effects(), index, points)
@@ -105,11 +132,20 @@ class Uncertainty:
         )
 
     def deviation_of(self, weights: Mapping[str, ComplexArray]) -> RealArray:
-        """The standard deviation of sums Re Σ weights·δS, over parameters and frequencies.
+        """Return the standard deviations of weighted sums over parameters and frequencies.
 
-        ``weights`` holds an array shaped (sums, points) for each parameter that takes part. An
-        error of the kit moves all frequencies together, and noise is independent. The propagation
-        is linear, even where the rest was found by trials. Analyses get their uncertainty here.
+        Each sum is Re Σ weights·δS, where δS is the error of the corrected sweep. The analyses use
+        this to get their own uncertainty. An error of the kit is correlated over all frequencies,
+        and noise is independent. The propagation is always linear, even after Monte Carlo trials.
+
+        Args:
+            weights: For each parameter in the sums, an array shaped `(sums, points)`.
+
+        Returns:
+            An array shaped `(sums,)`.
+
+        Raises:
+            InputError: The weights have the wrong shape.
         """
         f = self._network.f
         by_index = {self._index(name): np.asarray(each) for name, each in weights.items()}
@@ -119,7 +155,13 @@ class Uncertainty:
         return deviations(self._effects(), by_index, f, self._measurement.terms.record.f)
 
     def save(self, path: PathLike) -> None:
-        """Write CSV atomically: the values, their ellipses and intervals, and the covariance."""
+        """Write a CSV file with the values, their ellipses and intervals, and the covariance.
+
+        The write is atomic: if it fails, an existing file is unchanged.
+
+        Raises:
+            FileError: The file cannot be written.
+        """
         headings, columns = zip(*self._columns(), strict=True)
         remarks = [
             *comment_lines(self._network, with_reference=True),
@@ -167,7 +209,7 @@ class Uncertainty:
 
 
 def bare_covariance(uncertainty: Uncertainty) -> RealArray:
-    """An array cannot say what it leaves out, so a warning does, on behalf of our caller."""
+    """The covariance array. It cannot carry its omissions, so they are issued as warnings."""
     for what in uncertainty._omissions.grave:
         warnings.warn(f"the covariance leaves out {what}", VnaBenchWarning, stacklevel=3)
     return uncertainty._moments.covariance()
@@ -179,9 +221,9 @@ def carried_to(
     factors: ComplexArray | None,
     left_out: Sequence[str],
 ) -> Uncertainty:
-    """The uncertainty of ``network``, which is the result moved by exact values and then scaled.
+    """The uncertainty of `network`, which is the result shifted by exact values and then scaled.
 
-    ``factors`` is shaped like S. ``left_out`` are the errors that those exact values really have.
+    `factors` is shaped like S. `left_out` describes the real errors of those "exact" values.
     """
     carried = copy.copy(uncertainty)
     carried._network = network

@@ -1,8 +1,8 @@
-"""The uncertainty of sums over frequency, for which it matters how the points' errors are related.
+"""The uncertainty of sums over frequency, which depends on the correlation between points.
 
 An error of a standard, of a connection or of drift is one number that moves all frequencies
-together. Noise is independent from point to point. The calibration's noise is that of its own
-points, so a narrow sweep between two of them shares it all along.
+together. Noise is independent from point to point. The calibration's noise belongs to its own
+points, so all points of a narrow sweep between two of them share it.
 """
 
 from collections.abc import Iterable
@@ -20,7 +20,10 @@ def deviations(
     f: RealArray,
     calibrated: RealArray,
 ) -> RealArray:
-    """Of Re Σ weights·δS. The weights are shaped (sums, points), by the index of the parameter."""
+    """The standard deviations of Re Σ weights·δS.
+
+    Weights are `(sums, points)`, by parameter index.
+    """
     spread = _Interpolation(f, np.unique(calibrated))
     variance = np.zeros(len(next(iter(weights.values()))))
     for source, circular, change in effects:

@@ -1,4 +1,4 @@
-"""How the error terms depend on the influences: the work that no device changes."""
+"""How the error terms depend on the influences. This part is the same for every device."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
@@ -27,9 +27,9 @@ from .influences import (
 from .noise import CalibrationNoise, NoiseLaw, Path
 from .unknown_standards import UnknownStandards, guide_of
 
-# Of a standard deviation: linear to a part in 10⁴ at worst, and far above the rounding.
+# A fraction of a standard deviation: linear to a part in 10⁴ at worst, and far above rounding.
 NUDGE = 1e-4
-# Of a term's scale, which is about 1 where a standard deviation is about 10⁻³.
+# A fraction of a term's scale. The scale is about 1, and a standard deviation about 10⁻³.
 TERM_NUDGE = 1e-7
 
 
@@ -101,7 +101,7 @@ class Terms:
         changes = {}
         for name, term in solved.items():
             if name.endswith("transmission_tracking"):
-                # An unknown thru leaves a sign open, which is no matter of uncertainty.
+                # With an unknown thru the sign is ambiguous. A sign change is not an uncertainty.
                 term = np.where((term * nominal[name].conj()).real < 0, -term, term)
             changes[name] = (term - nominal[name]) / term_scale(nominal, name)
         return changes

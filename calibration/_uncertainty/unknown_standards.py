@@ -1,7 +1,8 @@
-"""The errors of the standards that TRL, LRM and LRRM work out for themselves.
+"""The errors of the standards that TRL, LRM and LRRM determine themselves.
 
-These have no definition that could be wrong. What can be wrong is the standard: a reflect differs
-between the ports, or a line is longer than was said. So each error moves the step's raw sweep.
+These standards have no definition that could be wrong, but the standard itself can be: a reflect
+differs between the ports, or a line is longer than stated. So each error changes the step's raw
+sweep.
 """
 
 import dataclasses
@@ -29,7 +30,7 @@ _STEP = 1e-7
 
 
 def guide_of(solution: Solution) -> dict[str, ComplexArray]:
-    """What keeps the solutions of trials next to this one."""
+    """The values that keep the solutions of the trials close to this solution."""
     gamma = solution.propagation_constant
     found = {**solution.solved_standards, **solution.fitted}
     return found if gamma is None else found | {GAMMA: gamma}
@@ -37,7 +38,7 @@ def guide_of(solution: Solution) -> dict[str, ComplexArray]:
 
 @dataclass(frozen=True, eq=False)
 class UnknownStandards:
-    """Each one's S by step name, and the terms that it was measured through."""
+    """The S of each unknown standard by step name, and the terms through which it was measured."""
 
     record: Record
     inputs: Inputs

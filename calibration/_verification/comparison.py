@@ -18,7 +18,7 @@ from .result import Figures, farthest
 
 # The negative of the reference must fit this many times better before a swap is named.
 _CLEARLY_BETTER = 3.0
-# With a joint 95 % uncertainty above this, and a part of the value itself, agreement shows nothing.
+# Agreement proves nothing if the joint 95 % uncertainty exceeds this plus a fraction of the value.
 WIDEST_UNCERTAINTY = 0.05
 _WIDEST_PART = 0.1
 
@@ -112,7 +112,7 @@ def by_uncertainty(
         reach[index] = K_PLANE * scatter.axes()[0]
     limit = farthest(errors.size) / K_PLANE
     figures = Figures("normalised error", comparison.f, errors, limit, comparison.names)
-    # A kit's error is alike at all frequencies, so their mean is no surer than a single point.
+    # A kit's error is correlated over frequency, so the mean is no more certain than one point.
     typical, allowed = np.sqrt((errors**2).mean(axis=1)).max(), farthest(len(errors)) / K_PLANE
     evidence = f"{figures.worst()}, and is {typical:.3g} as root mean square (limit {allowed:.3g})"
     notes = [
@@ -133,9 +133,11 @@ def _tells_sign(comparison: Comparison, allowed: RealArray | float) -> bool:
 
 def _limitations(ours: Uncertainty | None, reference_states: bool) -> list[str]:
     if ours is None:
-        return ["this method has no uncertainty of its own, so only the reference's counts"]
+        return ["this method gives no uncertainty, so only that of the reference is used"]
     notes = (
-        [] if reference_states else ["the reference states no uncertainty, so it counts as exact"]
+        []
+        if reference_states
+        else ["the reference states no uncertainty, so it is assumed to be exact"]
     )
     if ours.estimated:
         notes.append("the kit's uncertainties are estimates")

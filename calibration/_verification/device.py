@@ -42,23 +42,41 @@ def verify_device(
     drift: ArrayLike | None = None,
     second_tier: bool = False,
 ) -> Verification:
-    """Compare a device's corrected sweep with its known data, using the uncertainty of both.
+    """Verify a calibration by measuring a device whose data is known.
 
-    With Δ the difference as (Re, Im), the normalised error is 1 on the joint 95 % ellipse:
+    The corrected sweep is compared with the reference data, using the uncertainties of both. With Δ
+    for the difference as (Re, Im), and V for the covariances, the normalised error is
 
         E = √(Δᵀ·(V + V_reference)⁻¹·Δ) / 2.45
 
-    One point in twenty is above 1 by chance, so the limits are wider: one for any single point and
-    one for the root mean square, each of which a sound calibration exceeds at most once in 200.
+    E is 1 on the joint 95 % ellipse, so one point in twenty is above 1 by chance. The limits are
+    therefore wider. There is one for any single point and one for the root mean square. A correct
+    calibration exceeds each of them at most once in 200 verifications.
+
+    If the device is one of the calibration's own standards, the result shows only repeatability.
 
     Args:
-        raw: the raw sweep, or repeated sweeps.
-        reference: a ``Network``, a Touchstone or CSV file, or a CSV file with CV columns.
-        port: the port that a one-port device is on, or the ports of a larger one.
-        uncertainty: the standard uncertainty of Re and of Im of the reference's values.
-        tolerance: judge by the largest allowed |Δ| instead, and by no uncertainty.
+        calibration: The calibration to verify.
+        raw: The raw sweep of the device, or a list of repeated sweeps.
+        reference: The known data: a `Network`, a Touchstone or CSV file, or a CSV file with
+            covariance (CV) columns.
+        reverse: For a one-path instrument, the raw sweep with the device turned round.
+        port: The port to which a one-port device is connected, or the ports of a larger one.
+        uncertainty: The standard uncertainty of the real and of the imaginary part of the reference
+            values.
+        tolerance: The largest allowed |Δ|, as a linear value. If it is given, the uncertainties are
+            not used.
+        fixture: As for `Calibration.uncertainty`.
+        repeatability: As for `Calibration.uncertainty`.
+        drift: As for `Calibration.uncertainty`.
+        second_tier: Accept a sweep that is already corrected.
 
-    The other options are those of ``Calibration.uncertainty``.
+    Raises:
+        InputError: The reference has other ports or parameters than the sweep, or both
+            `uncertainty` and `tolerance` are given.
+        CalibrationError: The sweep and the reference have no span in common, or there is no
+            uncertainty and no tolerance to judge by.
+        FileError: The reference file cannot be read.
     """
     if tolerance is not None and uncertainty is not None:
         raise InputError("give the reference's uncertainty or a tolerance, not both")
@@ -76,7 +94,7 @@ def verify_device(
     own = defined_as(calibration, ports, measurement.device.f[there.points], there.s)
     plain = not measurement.fixture and reverse is None
     if own and plain and uncertainty is None and known.covariance is None:
-        # The kit's uncertainty cancels here, and would only excuse a real change.
+        # The kit's uncertainty cancels here. Including it would only hide a real change.
         return repeated(
             calibration, measurement, own, DRIFT_TOLERANCE if tolerance is None else tolerance
         )
@@ -90,10 +108,12 @@ def verify_device(
     else:
         judged = by_tolerance(comparison, checked_tolerance(tolerance))
     own = own or resembled(calibration, ports, measurement.device)
+    where = f" on port {ports[0]}" if len(ports) == 1 else ""
+    remark = " (repeatability, not accuracy)" if own else ""
     finding = (
-        f"the device{f' on port {ports[0]}' * (len(ports) == 1)} "
+        f"the device{where} "
         f"{'agrees' if judged.passed else 'does not agree'} with "
-        f"{label(known.network, 'its reference')}{' (repeatability, not accuracy)' * bool(own)}: "
+        f"{label(known.network, 'its reference')}{remark}: "
         f"{judged.evidence}"
     )
     notes = [] if judged.passed else signs_of_a_swap(comparison)
@@ -110,7 +130,7 @@ def _port_swept(calibration: Calibration, raw: Measured) -> int:
 
 
 def _referred_like(reference: Network, measurement: Measurement) -> Measurement:
-    """The measurement in the reference's impedance."""
+    """The measurement, renormalised to the impedance of the reference."""
     device, fixture = measurement.device, measurement.fixture
     if reference.ports != device.ports:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The quick check: does one of the calibration's own standards still read as it did?"""
+"""The drift check: does one of the calibration's own standards still read the same?"""
 
 import numpy as np
 
@@ -27,14 +27,21 @@ def verify_drift(
     tolerance: float = DRIFT_TOLERANCE,
     second_tier: bool = False,
 ) -> Verification:
-    """Compare a new sweep of one of the calibration's standards with the one it was solved from.
+    """Check for drift by measuring one of the calibration's own standards again.
 
-    This shows repeatability and not accuracy. It passes if the corrected value has nowhere moved
-    by more than ``tolerance``, beyond what the measured noise explains.
+    This shows repeatability, not accuracy. The check passes if the corrected value has changed by
+    no more than `tolerance` at every frequency, after allowing for the measured noise.
 
     Args:
-        raw: the raw sweep, or repeated sweeps.
-        step: the standard that is connected, such as ``"load"``, ``"short2"`` or ``"thru"``.
+        calibration: The calibration to check.
+        raw: The new raw sweep, or a list of repeated sweeps.
+        step: The step whose standard is connected, such as `"load"`, `"short2"` or `"thru"`.
+        tolerance: The largest allowed change, as a linear value: 0.01 is −40 dB.
+        second_tier: Accept a sweep that is already corrected.
+
+    Raises:
+        InputError: The calibration has no such standard, or the sweep lacks its parameters.
+        CalibrationError: The sweep cannot be corrected with this calibration.
     """
     readings = corrector_of(calibration).record.readings
     steps = {name: each.step for name, each in readings.items() if each.step.kind != "switch"}
@@ -51,7 +58,7 @@ def repeated(
     tolerance = checked_tolerance(tolerance)
     now, then = measurement.device, as_calibrated(calibration, step)
     if now.parameters != then.parameters:
-        raise InputError(f"the sweep must hold {', '.join(then.parameters)} to be the {step.name}")
+        raise InputError(f"a sweep of the {step.name} must hold {', '.join(then.parameters)}")
     points, s, _, _ = aligned(Reference(then), now.f)
     change = np.abs(now.s[points] - s)[:, now.measured].T
     allowance = farthest(change.size) * _noise(measurement, step)[:, points]
@@ -61,7 +68,8 @@ def repeated(
         notes.append("nothing at all has changed, so this is probably the calibration's own sweep")
     if (noisy := allowance.max(axis=0) > tolerance).any():
         notes.append(
-            f"noise hides changes of the tolerance's size {describe_frequencies(figures.f, noisy)}"
+            "noise hides changes as large as the tolerance "
+            f"{describe_frequencies(figures.f, noisy)}"
         )
     reads = "reads as it did" if figures.within else "no longer reads as it did"
     finding = f"the {step.title.lower()} {reads} (repeatability, not accuracy): {figures.worst()}"
@@ -72,7 +80,7 @@ def repeated(
 
 
 def _noise(measurement: Measurement, step: Step) -> RealArray:
-    """The standard deviation of the difference: the noise now, and about as much again then."""
+    """The standard deviation of the change. The calibration's noise is assumed to be as now."""
     moments = summed(measurement, noise_effects(measurement))
     now = np.array([moments.of(i).axes()[0] for i in range(len(measurement.device.parameters))])
     sweeps_then = len(measurement.terms.record.captures[step.name].sweeps)
@@ -83,7 +91,7 @@ def _remedy(calibration: Calibration, measurement: Measurement, step: Step) -> s
     other = resembled(calibration, step.at, measurement.device)
     if other and other.name != step.name:
         return (
-            f"it reads like the calibration's {other.title.lower()}; either that is connected "
-            "now, or the two were mixed up while calibrating"
+            f"it reads like the calibration's {other.title.lower()}; either that standard is "
+            "connected now, or the two were swapped during the calibration"
         )
     return "tighten the connection and try again; if it still fails, calibrate again"

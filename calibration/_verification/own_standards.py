@@ -1,4 +1,4 @@
-"""The calibration's own standards, which can show its repeatability and nothing more."""
+"""The calibration's own standards, which can verify only its repeatability."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .._kits.kit import evaluate
 from .._methods.base import Step
 from .reference import Reference, aligned
 
-# What connecting a standard again may change, at Γ = 0 and in addition at |Γ| = 1.
+# The change from reconnecting a standard: at Γ = 0, and the additional change at |Γ| = 1.
 _RECONNECTED, _RECONNECTED_FULL = 0.003, 0.012
 _SAME_DEFINITION = 1e-4
 
@@ -18,20 +18,20 @@ def repeatability_notes(step: Step) -> list[str]:
     return [
         f"this shows repeatability and not accuracy: the {step.title.lower()} is one of the "
         "calibration's own standards, so it reads as the kit defines it even if the kit is wrong",
-        "a short or open with an offset draws an arc along the rim of the Smith chart, not a dot; "
-        "that is right",
+        "a short or open with an offset draws an arc along the rim of the Smith chart, not a "
+        "dot; this is correct",
         "for accuracy, verify with an independent device of known data, or by T-check",
     ]
 
 
 def as_calibrated(calibration: Calibration, step: Step) -> Network:
-    """What a standard's own sweep corrects to."""
+    """The calibration's own sweep of a standard, after correction."""
     raw = calibration.measured[step.name]
     return corrector_of(calibration).correct(raw, None, step.at, True)[0]
 
 
 def resembled(calibration: Calibration, ports: tuple[int, ...], device: Network) -> Step | None:
-    """The standard on these ports from which a corrected device cannot be told."""
+    """The standard on these ports that a corrected device cannot be distinguished from."""
     for step in _steps_on(calibration, ports):
         try:
             own = as_calibrated(calibration, step)
@@ -48,7 +48,7 @@ def resembled(calibration: Calibration, ports: tuple[int, ...], device: Network)
 def defined_as(
     calibration: Calibration, ports: tuple[int, ...], f: RealArray, s: ComplexArray
 ) -> Step | None:
-    """The standard on these ports whose definition in the kit is this very data."""
+    """The standard on these ports whose definition in the kit equals this data."""
     for step in _steps_on(calibration, ports):
         if step.definition:
             definition = evaluate(calibration.kit, step.definition, f).reshape(s.shape)

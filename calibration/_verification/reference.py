@@ -1,4 +1,4 @@
-"""What a verification device should read, and that on a sweep's frequencies."""
+"""The reference data of a verification device, and its alignment with a sweep."""
 
 import os
 from dataclasses import dataclass
@@ -46,13 +46,13 @@ def as_reference(given: Network | PathLike) -> Reference:
     if isinstance(given, Network):
         return Reference(given)
     if not isinstance(given, str | os.PathLike):
-        raise InputError(f"the reference is a Network or a file's path, not {given!r}")
+        raise InputError(f"the reference must be a Network or a file's path, not {given!r}")
     found = read_with_covariance(given)
     return Reference(*found) if found else Reference(Network.load(given))
 
 
 def aligned(reference: Reference, f: RealArray) -> Aligned:
-    """On the frequencies that both have, if those are enough; otherwise interpolated."""
+    """The reference at the shared frequencies if there are enough, or else interpolated."""
     known_f, rows = np.unique(reference.network.f, return_index=True)
     known = reference.network.replace(f=known_f, s=reference.network.s[rows])
     name = label(known, "the reference")
@@ -83,7 +83,7 @@ def aligned(reference: Reference, f: RealArray) -> Aligned:
 
 
 def _are_enough(shared: RealArray, inside: RealArray, known: RealArray) -> bool:
-    """Enough to stand for the common span: all that one side has there, or many, well spread."""
+    """Whether the shared frequencies represent the common span: all, or many and well spread."""
     slack = grid_tolerance(known)
     offered = (known >= inside.min() - slack) & (known <= inside.max() + slack)
     wanted = min(len(inside), max(offered.sum() / 4, _ENOUGH_SHARED))

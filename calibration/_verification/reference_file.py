@@ -2,8 +2,8 @@
 
     Freq, S[1,1]re, S[1,1]im, CV[1,1], CV[2,1], CV[1,2], CV[2,2]
 
-CV[i,j] counts the real and then the imaginary part of each parameter, in the order of the file. A
-frequency without a unit is in hertz.
+The indices of CV[i,j] count the real and then the imaginary part of each parameter, in the order of
+the file. A frequency without a unit is in hertz.
 """
 
 import dataclasses
@@ -52,7 +52,10 @@ def read_with_covariance(path: PathLike) -> tuple[Network, RealArray] | None:
         raise FileError(path, str(error), table.heading_line) from error
     body = read_columns(table, columns, spreads)
     blocks = body.values[:, -len(spreads) :].reshape(-1, len(columns.pairs), 2, 2)
-    cause = "the CV columns are no covariance; they hold squares, with a correlation of at most 1"
+    cause = (
+        "the CV columns are not a valid covariance; they must hold squared uncertainties, with a "
+        "correlation of at most 1"
+    )
     refuse_rows(path, body.lines, ~_is_covariance(blocks).all(axis=1), cause)
     network = table_network(table, columns, body, Stated())
     covariance = np.zeros((*network.s.shape, 2, 2))
@@ -64,8 +67,8 @@ def read_with_covariance(path: PathLike) -> tuple[Network, RealArray] | None:
 def _value_columns(headings: list[str], title: str) -> Columns:
     if not any(map(is_frequency, headings)):
         raise InputError(
-            "the headings do not fit the rows; head the columns like "
-            "'Freq, S[1,1]re, S[1,1]im, CV[1,1], CV[2,1], CV[1,2], CV[2,2]'"
+            "the headings do not fit the rows; use headings like 'Freq, S[1,1]re, S[1,1]im, "
+            "CV[1,1], CV[2,1], CV[1,2], CV[2,2]'"
         )
     has_unit = "hz" in next(filter(is_frequency, headings)).lower()
     columns = understand(headings, title, Stated(unit=None if has_unit else "Hz", form="RI"))
@@ -82,8 +85,8 @@ def _covariance_columns(headings: list[str], values: list[Pair]) -> list[int]:
     entries = [pair.entry for pair in values]
     if entries not in (sorted(entries), sorted(entries, key=lambda entry: entry[::-1])):
         raise InputError(
-            "the parameters are neither in row nor in column order, so it is unclear what CV[i,j] "
-            "counts; restore the order of the columns"
+            "the parameters are neither in row nor in column order, so it is unclear which of "
+            "them CV[i,j] refers to; restore the order of the columns"
         )
 
     def column(pair: Pair, i: int, j: int) -> int:

@@ -1,4 +1,4 @@
-"""The outcome of a check."""
+"""The result of a verification."""
 
 import math
 import numbers
@@ -15,10 +15,10 @@ from .._checks.finding import MISTAKE_CAVEAT
 
 Kind = Literal["device", "t-check", "repeatability"]
 
-# How often each rule may fail a sound calibration.
+# The probability with which each rule may fail a correct calibration.
 FALSE_ALARMS = 0.005
-# Where a finding of these kinds applies, the corrected values mean nothing. Any other finding is
-# cleared by an independent device that agrees with its data.
+# Where a finding of these kinds applies, the corrected values are meaningless. Any other finding is
+# overruled by an independent device that agrees with its data.
 _WORTHLESS = (
     "same-standard",
     "nothing-connected",
@@ -34,17 +34,22 @@ _NARROWER = "use the right kit and less noise, leave those frequencies out, or g
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verification:
-    """Pass, fail or inconclusive, and what that rests on. It is true if it passed.
+    """The result of a verification: pass, fail or inconclusive, with the evidence.
+
+    In an `if` statement it is true only if it passed.
 
     Attributes:
-        kind: ``"device"``, ``"t-check"``, or ``"repeatability"``, which shows no accuracy.
-        summary: one line, which starts with PASS, FAIL or INCONCLUSIVE.
-        quantity: what ``figure`` is, such as ``"normalised error"``.
-        figure: at each of the frequencies ``f``; of several parameters, the worst.
-        limit: what ``figure`` may reach there.
-        notes: what else the reader must know, such as changed settings.
-        network: the corrected sweep that was judged.
-        inconclusive: it did not pass, because the check cannot tell good from bad here.
+        kind: `"device"`, `"t-check"` or `"repeatability"`. The last does not verify accuracy.
+        passed: True if the calibration passed.
+        summary: One line that starts with PASS, FAIL or INCONCLUSIVE.
+        quantity: The name of the quantity in `figure`, such as `"normalised error"`.
+        f: The frequencies that were checked, in hertz.
+        figure: The quantity at each frequency. With several parameters, the worst one.
+        limit: The largest allowed `figure` at each frequency.
+        notes: Other facts that matter, such as changed settings.
+        network: The corrected sweep that was checked.
+        inconclusive: True if the check cannot distinguish a good calibration from a bad one here.
+            `passed` is then false.
     """
 
     kind: Kind
@@ -60,23 +65,23 @@ class Verification:
 
     @property
     def verdict(self) -> Literal["pass", "fail", "inconclusive"]:
-        """The outcome as one fixed word for programs."""
+        """The result as `"pass"`, `"fail"` or `"inconclusive"`."""
         if self.inconclusive:
             return "inconclusive"
         return "pass" if self.passed else "fail"
 
     @property
     def worst(self) -> float:
-        """The figure that is largest against its limit."""
+        """The value of `figure` that is largest relative to its limit."""
         return float(self.figure[self._worst_point])
 
     @property
     def worst_frequency(self) -> float:
-        """Where ``worst`` is, in hertz."""
+        """The frequency of `worst`, in hertz."""
         return float(self.f[self._worst_point])
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON."""
+        """Return the result as a dictionary that can be written as JSON, without `network`."""
         return {
             "kind": self.kind,
             "passed": self.passed,
@@ -127,11 +132,11 @@ class Figures(NamedTuple):
 
 
 class Judged(NamedTuple):
-    """What a check itself found, before the calibration's findings are weighed.
+    """The result of a check, before the calibration's findings are considered.
 
     Attributes:
-        blind: the points at which the limit is so wide that a bad calibration would meet it.
-        tells_sign: it was against an independent device, whose sign would have shown a swap.
+        blind: The points at which the limit is so wide that a bad calibration would pass.
+        tells_sign: The device is independent, and its sign would have revealed a swap.
     """
 
     kind: Kind
@@ -145,7 +150,7 @@ class Judged(NamedTuple):
 def verification(
     calibration: Calibration, judged: Judged, network: Network, notes: list[str]
 ) -> Verification:
-    """The network's own caveats, such as a changed instrument, come last among the notes."""
+    """Build the result. The network's own caveats are the last notes."""
     figures = judged.figures
     limits = np.broadcast_to(figures.limits, figures.values.shape)
     worst = (np.argmax(figures.values / limits, axis=0), np.arange(len(figures.f)))
@@ -153,7 +158,7 @@ def verification(
     summary = f"{'PASS' if judged.passed else 'FAIL'}: {judged.finding}"
     if obstacle:
         summary = f"INCONCLUSIVE: {obstacle}"
-        notes = [f"taken at face value, {judged.finding}", *notes]
+        notes = [f"the check alone says that {judged.finding}", *notes]
     return Verification(
         kind=judged.kind,
         passed=judged.passed and not obstacle,
@@ -169,7 +174,7 @@ def verification(
 
 
 def _obstacle(calibration: Calibration, judged: Judged) -> str:
-    """Why the check's own pass or fail means nothing, if it does."""
+    """The reason why the check's own result is meaningless, or an empty string."""
     figures, f = judged.figures, judged.figures.f
     findings = [each for each in calibration.findings if each.covers(f).any()]
     findings.sort(key=lambda each: not each.is_mistake)
@@ -191,9 +196,10 @@ def _obstacle(calibration: Calibration, judged: Judged) -> str:
 
 
 def farthest(count: int) -> float:
-    """The standard deviations that ``count`` normal errors in a plane all stay within.
+    """The number of standard deviations within which `count` normal errors in a plane all stay.
 
-    One exceeds d with probability exp(−d²/2). Adding those holds however they are correlated.
+    One error exceeds d with probability exp(−d²/2). The sum of these probabilities is an upper
+    bound for any correlation.
     """
     return math.sqrt(2 * math.log(count / FALSE_ALARMS))
 

@@ -10,11 +10,11 @@ from .._uncertainty.device_sweeps import measurement_of
 from .ports_in_use import pair_in_use
 from .result import Figures, Judged, Verification, checked_tolerance, verification
 
-# Of the power. A tee with a matched load takes 4/9; with next to none, the figure is 0/0.
+# A fraction of the power. A tee with a matched load absorbs 4/9; near 0, the figure is 0/0.
 _LEAST_ABSORBED = 0.02
 _BLIND_SPOTS = (
-    "a T-check cannot see errors that lose no power, such as a load of the wrong impedance, a "
-    "shifted reference plane, or a swapped short and open; a device of known data shows those"
+    "a T-check cannot detect lossless errors, such as a load of the wrong impedance, a shifted "
+    "reference plane, or a swapped short and open; a device with known data shows those"
 )
 
 
@@ -26,17 +26,25 @@ def verify_tcheck(
     tolerance: float = 0.1,
     second_tier: bool = False,
 ) -> Verification:
-    """Check a two-port calibration with a tee whose third arm has any lossy load.
+    """Check a two-port calibration with a lossless tee that has a load on its third arm.
 
-    The rows of a lossless three-port's S are orthonormal, so whatever that load is,
+    The load does not have to be known, but it must absorb power. The rows of the S matrix of a
+    lossless three-port are orthonormal, so for any such load
 
         c = |S11·S21* + S12·S22*| / √((1 − |S11|² − |S12|²)·(1 − |S21|² − |S22|²)) = 1
 
-    It passes if |c − 1| is nowhere above ``tolerance``.
+    The check passes if |c − 1| is at most `tolerance` at every frequency. It cannot detect lossless
+    errors, such as a shifted reference plane or a swapped short and open.
 
     Args:
-        raw: the tee's raw sweep, or repeated sweeps.
-        reverse: on a one-path instrument, the same with the tee turned round.
+        calibration: The calibration to check.
+        raw: The raw sweep of the tee, or a list of repeated sweeps.
+        reverse: For a one-path instrument, the raw sweep with the tee turned round.
+        tolerance: The largest allowed |c − 1|.
+        second_tier: Accept a sweep that is already corrected.
+
+    Raises:
+        CalibrationError: The four S-parameters cannot all be fully corrected.
     """
     tolerance = checked_tolerance(tolerance)
     pair = pair_in_use(calibration, raw)
@@ -55,11 +63,13 @@ def verify_tcheck(
     notes = []
     if lossless.any():
         notes.append(
-            f"the device absorbs next to no power {describe_frequencies(tee.f, lossless)}; "
-            "check that it is a tee, with a load on its third arm"
+            f"the device absorbs almost no power {describe_frequencies(tee.f, lossless)}; check "
+            "that it is a tee, with a load on its third arm"
         )
     elif not figures.within:
-        notes.append("loss in the tee or its adapters also shows here; if it has none, recalibrate")
+        notes.append(
+            "loss in the tee or its adapters also causes this; if there is none, recalibrate"
+        )
     notes.append(_BLIND_SPOTS)
     reads = "reads" if figures.within else "does not read"
     finding = f"the tee {reads} as lossless: {figures.worst()}"

@@ -101,6 +101,6 @@ def test_the_uncertainty_follows_the_pads_the_2x_thru_and_the_pair(tmp_path):
     low, high = after.uncertainty.interval("Sdd11", "resistance")
     ohms = vn.impedance(after.network.parameter("Sdd11"), 100).real
     assert ((low < ohms) & (ohms < high)).all()
-    assert any("taken as exact" in each for each in after.uncertainty.omitted)
+    assert any("assumed to be exact" in each for each in after.uncertainty.omitted)
     with pytest.raises(InputError, match="is raw; correct it first"):
         Processing(calibration=cal, fixture=Fixture(two_x_thru=raw)).run(raw)

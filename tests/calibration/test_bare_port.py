@@ -151,5 +151,5 @@ def test_a_sweep_that_cannot_serve_is_refused():
         procedure.record_bare_port(procedure.solve().correct(desk.sweep()))
     with pytest.raises(InputError, match="frequenc"):
         procedure.record_bare_port(Network([1e6, 2e6], [1, 1]))
-    with pytest.raises(InputError, match="no use for"):
+    with pytest.raises(InputError, match="does not use a sweep"):
         Procedure("trl").record_bare_port(desk.sweep())

@@ -92,7 +92,7 @@ def test_the_command_live_on_a_nanovna_and_from_files():
     assert kit.standard("load").resistance == pytest.approx(50.6, abs=0.01)
     assert kit.standard("thru").delay == pytest.approx(47e-12, rel=0.01)
     assert kit.uncertainty_estimated
-    assert "the fit misses by at most" in said
+    assert "fit error up to" in said
     ok("measure", f"{address},attach=load", sweep, "-o", "l.s1p")
     ok("characterise", "load=l.s1p", "--cal", "c.vcal", "-o", "data.toml")
     assert abs(Network.load("data-load.s1p").s).max() < 1e-5

@@ -93,7 +93,7 @@ def test_tiers_are_not_mixed_up():
         solve("sol", corrected | {"load": first.measured["load"]})
     with pytest.warns(VnaBenchWarning, match="apply the first tier before it"):
         solve("sol", corrected).correct(behind_cable(COARSE, 0))
-    with pytest.raises(InputError, match="recorded raw"):
+    with pytest.raises(InputError, match="record the raw sweep"):
         Procedure("sol").record("short", corrected["short"])
 
 

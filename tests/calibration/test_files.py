@@ -122,7 +122,7 @@ def test_the_file_is_json_and_plain_arrays(saved):
         (replace_array(np.array([{"pickled": 1}])), "wrong type"),
         (replace_array(np.zeros((1, 6, 2, 2), complex)), "shaped"),
         (replace_array(np.zeros((1, 8, 2, 2), complex)), "beyond the"),
-        (replace_array(np.full((1, 7, 2, 2), np.nan, complex)), "no measurement"),
+        (replace_array(np.full((1, 7, 2, 2), np.nan, complex)), "cannot be measurements"),
         (
             lambda members: members.update({f"{n}": b"" for n in range(1100)}),
             "more than 1000 parts",
@@ -225,7 +225,7 @@ def test_real_nanovna_saver_files(data, tmp_path, name, method):
 def test_an_old_nanovna_saver_file_says_what_it_lacks(tmp_path):
     (tmp_path / "old.cal").write_text("! mine\n1000000 -1 0 1 0 0.1 0 0.5 0 0.001 0\n")
     cal = Calibration.load(tmp_path / "old.cal")
-    assert "port 2 is taken as matched" in cal.caveats[0]
+    assert "port 2 is assumed to be matched" in cal.caveats[0]
     assert cal.terms["forward_isolation"].s.item() == 0.001
     assert cal.measured["short"].comments == ("mine",)
 

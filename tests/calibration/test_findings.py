@@ -284,7 +284,7 @@ def test_a_standard_measured_again_is_stored_raw_and_equals_a_fresh_calibration(
     procedure = desk.walk(load="mismatch")
     active = quietly_solved(procedure)
     desk.connect("load")
-    with pytest.raises(InputError, match="recorded raw"):
+    with pytest.raises(InputError, match="record the raw sweep"):
         procedure.record("load", active.correct(desk.sweep()))
     again = Procedure.reopen(active)
     desk.record(again, "load")

@@ -144,11 +144,11 @@ def test_rohde_and_schwarz_units(typed):
         ("[open]\ndelay = 29", r"in \[open\]: unknown key 'delay'; did you mean 'delay_ps'"),
         ("[opne]", "unknown key 'opne'; did you mean 'open'"),
         ("[short]\nc = [1]", "unknown key 'c'"),
-        ("[open]\nc = [49.4e-15]", "C0 .* absurdly small"),
-        ("[open]\nc = [49433]", "C0 .* absurdly large"),
+        ("[open]\nc = [49.4e-15]", "C0 .* far too small"),
+        ("[open]\nc = [49433]", "C0 .* far too large"),
         ("[open]\nc = [1, 2, 3, 4, 5]", "four coefficients at most"),
         ("[open]\nc = [49,433]", "one number or two"),
-        ("[open]\ndelay_ps = 29.2e-12", "absurdly small"),
+        ("[open]\ndelay_ps = 29.2e-12", "far too small"),
         ("[open]\ndelay_ps = nan", "finite"),
         ("[open]\ndelay_ps = 29,243", "line 2.*decimals with a point"),
         ("[open]\nloss_gohm_per_s = 2.2e9", "offset loss.* is outside"),
@@ -260,5 +260,7 @@ def test_data_that_is_too_coarse_for_the_sweep():
 
 
 def test_a_misspelt_standard_is_not_taken_for_a_further_one():
-    with pytest.raises(InputError, match="'open_2' would be a further standard; did you mean"):
+    with pytest.raises(
+        InputError, match="'open_2' is not a usual name for a standard; did you mean"
+    ):
         PRESETS["ideal"].with_standard("open_2", Open())

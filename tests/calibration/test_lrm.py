@@ -89,7 +89,7 @@ def test_lrrm_finds_the_inductance_of_its_load():
 def test_an_ideal_open_cannot_show_the_inductance():
     analyzer = Analyzer(F)
     measured = probed_standards(analyzer, FLUSH, inductance=0, capacitance=0)
-    with pytest.warns(VnaBenchWarning, match="the load is taken as in the kit"):
+    with pytest.warns(VnaBenchWarning, match="the kit's definition is used"):
         got = solve("lrrm", measured).correct(analyzer.reflects(0.5j), port=2)
     np.testing.assert_allclose(got.s, 0.5j, atol=1e-12)
 

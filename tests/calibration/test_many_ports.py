@@ -284,7 +284,7 @@ def test_a_wrong_thru_and_a_dead_one_name_their_pair():
     assert finding.evidence == "thru23, between ports 2 and 3, does not fit the other standards"
     _, finding = only_finding("solt", measured | {"thru34": analyzer.between((3, 4), FLUSH / 1e4)})
     assert (finding.kind, finding.steps) == ("no-transmission", ("thru34",))
-    with pytest.raises(CalibrationError, match="in thru34, the thru's sweep has no transmission"):
+    with pytest.raises(CalibrationError, match="in thru34, the thru's transmission is zero"):
         solve("solt", measured | {"thru34": measured["open"]})
 
 

@@ -35,5 +35,5 @@ def test_a_random_four_port_comes_back(kit):
 
 @pytest.mark.parametrize(("kit", "lacking"), [(OFFSET, "open"), (SLIDING, "load")])
 def test_a_ports_own_kit_needs_the_usual_three_standards(kit, lacking):
-    with pytest.raises(CalibrationError, match=f"has no {lacking}, and port 3 can have"):
+    with pytest.raises(CalibrationError, match=f"has no {lacking}, but a separate kit for port 3"):
         FIXED.with_port(3, kit)

@@ -183,7 +183,7 @@ def test_one_sweep_of_a_one_path_instrument_is_labelled_partly_corrected(method)
     # Enhanced response leaves exactly the echo between the device and port 2.
     load_match = cal.terms["forward_load_match"].s[:, 0, 0]
     np.testing.assert_allclose(partly.parameter("S21"), (1 / 3) / (1 - 2 / 3 * load_match))
-    with pytest.warns(VnaBenchWarning, match="taken as symmetric"):
+    with pytest.warns(VnaBenchWarning, match="assumed to be symmetric"):
         np.testing.assert_allclose(cal.correct(forward, forward).parameter("S21"), 1 / 3)
 
 
@@ -200,7 +200,7 @@ def test_an_unknown_thru_too_long_for_the_grid_asks_for_its_delay():
     analyzer, through = Analyzer(F), line(F, 0.9, 6.1e-9)
     measured = analyzer.standards(IDEAL, thru=False) | analyzer.switch_terms()
     measured["thru"] = analyzer.through(through)
-    with pytest.warns(VnaBenchWarning, match="sign of S21 and S12 is in doubt"):
+    with pytest.warns(VnaBenchWarning, match="sign of S21 and S12 is uncertain"):
         solve("unknown-thru", measured)
     solved = solve("unknown-thru", measured, thru_delay=6e-9).solved_standards["thru"]
     np.testing.assert_allclose(solved.parameter("S21"), through, atol=1e-10)
@@ -275,8 +275,8 @@ def test_solt_needs_only_seven_connections():
         ("sol", {}, {}, "sol has no step 'thru'"),
         ("sol", {"thru": None}, {"port": 3}, "must hold port 3"),
         ("sol", {"thru": None}, {"thru_delay": 1e-10}, "sol has no option 'thru_delay'"),
-        ("solt", {"thru": "load"}, {}, "thru's sweep has no transmission"),
-        ("solt", {"isolation": "thru"}, {}, "no transmission beyond the isolation"),
+        ("solt", {"thru": "load"}, {}, "thru's transmission is zero"),
+        ("solt", {"isolation": "thru"}, {}, "transmission equals the isolation"),
         ("solt", {}, {"port": 1}, "solt takes 2 to 8 port"),
         ("unknown-thru", {}, {"thru_delay": 77}, "thru delay must be from"),
         ("solx", {}, {}, "there is no method 'solx'"),
@@ -307,7 +307,7 @@ def test_standards_on_different_grids_are_refused():
 
 def test_definitions_that_meet_are_refused_at_those_frequencies():
     kit = IDEAL.with_standard("short", Short(delay=125e-12))
-    with pytest.raises(CalibrationError, match="defines short and open alike at 2 GHz and 6 GHz"):
+    with pytest.raises(CalibrationError, match="of short and open are the same at 2 GHz and 6 GHz"):
         solve("sol", Analyzer(F).standards(kit, thru=False), kit)
 
 
@@ -356,7 +356,7 @@ def test_a_reflect_far_from_its_estimate_in_a_narrow_band_is_a_finding():
     analyzer, reflect = Analyzer(f), line(f, -1, 28e-12)
     measured = {"thru": analyzer.through(1), "reflect": analyzer.reflects(reflect)}
     measured |= {"line": analyzer.through(line(f, 1, 24e-12)), **analyzer.switch_terms()}
-    with pytest.warns(VnaBenchWarning, match="sign of S11 and S22 is in doubt"):
+    with pytest.warns(VnaBenchWarning, match="sign of S11 and S22 is uncertain"):
         procedure = Procedure.reopen(solve("trl", measured))
     procedure.use_options(reflect_delay=13e-12)
     np.testing.assert_allclose(procedure.solve().solved_standards["reflect"].s[:, 0, 0], reflect)
@@ -381,7 +381,7 @@ def test_an_unknown_thru_whose_sign_cannot_be_known_says_so(f, through, rough_de
     analyzer = Analyzer(f, seed)
     measured = analyzer.standards(IDEAL, thru=False) | {"thru": analyzer.through(through(f))}
     measured = noisy(measured, 1e-3, seed) | analyzer.switch_terms()
-    with pytest.warns(VnaBenchWarning, match="sign of S21 and S12 is in doubt"):
+    with pytest.warns(VnaBenchWarning, match="sign of S21 and S12 is uncertain"):
         solve("unknown-thru", measured)
     solved = solve("unknown-thru", measured, thru_delay=rough_delay).solved_standards["thru"]
     assert np.abs(solved.parameter("S21") - through(f)).max() < 0.2

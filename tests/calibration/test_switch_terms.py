@@ -90,7 +90,7 @@ def test_bad_input():
         ([thru, pad], "3 or more reciprocal devices, not 2"),
         ([thru, pad, pad], "too alike"),
         ([thru, thru, thru], "too alike"),
-        ([thru, pad, analyzer.reflects(1)], "device 3 has no transmission"),
+        ([thru, pad, analyzer.reflects(1)], "transmission in the sweep of device 3 is zero"),
         ([thru, pad, turned.subnetwork(1)], "must be a two-port"),
         ([thru, pad, analyzer.raw([[0.3, 0.05], [3, -0.4]])], "impossibly large|too alike"),
         ([thru, pad, turned.cropped(stop=5e9)], "points"),

@@ -126,7 +126,7 @@ def test_the_fixture_turns_and_scales_the_uncertainty():
     lossy = Fixture(extensions={1: PortExtension(1e-10, dc_loss_db=10)})
     result = cal.uncertainty(flat(0), fixture=lossy)
     np.testing.assert_allclose(result.covariance[:, 1, 1], 0.1**2, rtol=1e-4)
-    assert "taken as exact" in result.omitted[-1]
+    assert "assumed to be exact" in result.omitted[-1]
 
 
 def test_noise_comes_from_the_devices_repeats_or_else_from_the_captures():
@@ -210,7 +210,7 @@ def test_forward_only_names_the_load_match_that_is_still_in_the_data(jobs):
     assert result.covariance.shape == (3, 4, 4)
     assert result.incomplete
     assert (
-        f"mismatch of port 2, which can move the reflection by up to {size:.2g}"
+        f"mismatch of port 2, which can change the reflection by up to {size:.2g}"
         in result.omitted[0]
     )
     assert not job.calibration.uncertainty(*job.sweeps).incomplete

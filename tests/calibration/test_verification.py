@@ -134,7 +134,7 @@ def test_a_method_without_uncertainty_is_judged_by_the_references():
     cal = solve("response", {"short": flat(-1)})
     result = verify_device(cal, flat(0.3), flat(0.301), uncertainty=0.005)
     assert result.passed
-    assert noted(result, "only the reference's counts")
+    assert noted(result, "only that of the reference is used")
 
 
 def test_a_swapped_short_and_open_is_named(rig):
@@ -285,8 +285,11 @@ def test_a_references_covariance_is_read_with_its_correlation(tmp_path, text, en
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"{HEADINGS}\n1e7, 0.3, 0.1, -1e-4, 0, 0, 1e-4", "line 2: the CV columns are no cov"),
-        (f"{HEADINGS}\n1e7, 0.3, 0.1, 1e-4, 2e-4, 2e-4, 1e-4", "line 2: the CV columns are no cov"),
+        (f"{HEADINGS}\n1e7, 0.3, 0.1, -1e-4, 0, 0, 1e-4", "line 2: the CV columns are not a valid"),
+        (
+            f"{HEADINGS}\n1e7, 0.3, 0.1, 1e-4, 2e-4, 2e-4, 1e-4",
+            "line 2: the CV columns are not a valid",
+        ),
         (f"{HEADINGS}\n1e7, 0.3, 0.1, 1, 0, 0, 1\n2e7, 0.3, 0.1, 1, 0, 0", "line 3: the row has 6"),
         ("Freq, S11 re, S11 im, CV[1,1]\n1e7, 0.3, 0.1, 1e-4", r"line 1: .* no column CV\[1,2\]"),
     ],

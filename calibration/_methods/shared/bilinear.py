@@ -5,8 +5,8 @@ would send the same waves at its port 1:
 
     h(Γ) = S11 + S12·S21 / (Γ − S22)
 
-Its raw sweep does the same for readings. So a standard on port 2 is worth one of h(Γ) on port 1,
-whatever the thru's length, loss and mismatch.
+The raw sweep of the thru does the same for readings. So a standard Γ on port 2 is equivalent to a
+standard h(Γ) on port 1, for any length, loss and mismatch of the thru.
 """
 
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Bilinear:
         )
 
     def fraction(self, x: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        """The numerator and the denominator, as a perfect load across a thru is infinite."""
+        """The numerator and denominator separately, because h of a perfect load can be infinite."""
         return self.a * x + self.b, self.c * x + self.d
 
     @property

@@ -1,7 +1,7 @@
-"""What the methods with one error box per port share.
+"""Code shared by the methods with one error box per port (the eight-term model).
 
-They need the switch terms, because the idle port's termination changes when the source is switched
-over, and two fixed boxes cannot describe that.
+They need the switch terms, because a port's termination changes when the source is switched to the
+other port, and two fixed error boxes cannot describe this.
 """
 
 from collections.abc import Collection
@@ -23,7 +23,10 @@ def lacks(steps: tuple[Step, ...], present: Collection[str]) -> str:
 def switch_caveats(inputs: Inputs) -> tuple[Caveat, ...]:
     if "switch_forward" in inputs.raw:
         return ()
-    text = "solved without switch terms, which is right only if they are already out of every sweep"
+    text = (
+        "solved without switch terms, which is right only if they are already removed from every "
+        "sweep"
+    )
     return (Caveat(text, "calibration-limitation"),)
 
 
@@ -38,7 +41,8 @@ def unterminated(inputs: Inputs, name: str) -> ComplexArray:
         m12, m21 = m12 - leakage[:, 0, 1], m21 - leakage[:, 1, 0]
     if (blocked := (m12 == 0) | (m21 == 0)).any():
         raise CalibrationError(
-            f"the sweep of {name} has no transmission {describe_frequencies(inputs.f, blocked)}; "
+            f"the transmission in the sweep of {name} is zero "
+            f"{describe_frequencies(inputs.f, blocked)}; check that this is the right sweep, or "
             "measure it with the ports joined"
         )
     a21, a12 = m21 * inputs.raw.get("switch_forward", 0), m12 * inputs.raw.get("switch_reverse", 0)
@@ -47,7 +51,7 @@ def unterminated(inputs: Inputs, name: str) -> ComplexArray:
 
 
 def unterminated_reflection(inputs: Inputs, name: str, near: int) -> ComplexArray:
-    """The same for one reflection: crosstalk lets the idle port's termination show in it."""
+    """Like `unterminated`, for a reflection, which sees the idle port through crosstalk."""
     own, other = (inputs.raw.get(_SWITCH_TERMS[index], 0) for index in (near, 1 - near))
     returned = inputs.crosstalk.get(name, 0) * own
     return (inputs.raw[name] - returned) / (1 - returned * other)
@@ -56,7 +60,7 @@ def unterminated_reflection(inputs: Inputs, name: str, near: int) -> ComplexArra
 def as_twelve_terms(
     inputs: Inputs, first: ErrorNetwork, second: ErrorNetwork, transmission: ComplexArray
 ) -> ErrorModel:
-    """The two boxes with the switch terms folded in, so that raw sweeps are corrected directly.
+    """Combine the two boxes and the switch terms into twelve terms, which correct raw sweeps.
 
     ``transmission`` is t of the first box times t′ of the second. Behind the idle port's box sits
     the switch term Γ, so the load match is r′ + tt′·Γ/(1 − r·Γ), and the tracking is divided by

@@ -1,4 +1,4 @@
-"""The steps of short, open and load for a kit that has other standards in their place."""
+"""The short, open and load steps for a kit that replaces some of them with other standards."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ..base import Slide, Step
 
 
 def for_kit(steps: tuple[Step, ...], kit: Kit, lowest_frequency: float | None) -> tuple[Step, ...]:
-    """With a sliding load's positions, and offset shorts where the kit lacks an open or a load.
+    """Add a sliding load's positions, and offset shorts if the kit lacks an open or a load.
 
     ``lowest_frequency`` is that of the sweep, if it is known yet.
     """
@@ -34,7 +34,7 @@ def is_in_kit(step: Step, kit: Kit) -> bool:
 
 
 def stand_ins(measured: Sequence[Step]) -> dict[str, tuple[str, ...]]:
-    """The steps in the place of each usual one, apart from a sliding load's."""
+    """The steps that replace each usual step, except for those of a sliding load."""
     found: dict[str, tuple[str, ...]] = {}
     for step in measured:
         if step.stands_for and not step.position:
@@ -43,7 +43,7 @@ def stand_ins(measured: Sequence[Step]) -> dict[str, tuple[str, ...]]:
 
 
 def slides(measured: Sequence[Step], kit: Kit) -> dict[str, Slide]:
-    """Each sliding load that has been begun, by the name of its port's load step."""
+    """Each sliding load whose first position is measured, by the name of its port's load step."""
     found = {}
     for first in measured:
         sliding = kit.standard(first.definition or "") if first.position == 1 else None
@@ -59,7 +59,7 @@ def slides(measured: Sequence[Step], kit: Kit) -> dict[str, Slide]:
 
 
 def _sliding_load_for(kit: Kit, load: Step) -> str | None:
-    """The kit's entry for a load step. A port with a short of its own shares no sliding load."""
+    """The kit's sliding load for a load step. A port with its own short needs its own."""
     suffix = (load.definition or "").removeprefix("load")
     names = [f"sliding_load{suffix}"]
     if f"short{suffix}" not in kit.standards:
@@ -72,7 +72,7 @@ def _on_port(
 ) -> dict[Step, list[Step]]:
     load, sliding = usual["load"], _sliding_load_for(kit, usual["load"])
     defined = [step for step in usual.values() if kit.defines(step.definition or "")]
-    changed = {step: [_called_as_it_is(step, kit)] for step in defined}
+    changed = {step: [_named_as_offset_short(step, kit)] for step in defined}
     if sliding:
         changed[load] = _sliding_steps(load, kit, sliding, lowest_frequency)
     missing = [step for step in usual.values() if step not in changed]
@@ -84,10 +84,10 @@ def _on_port(
     return changed
 
 
-def _called_as_it_is(step: Step, kit: Kit) -> Step:
+def _named_as_offset_short(step: Step, kit: Kit) -> Step:
     if step.standard == "short" or not isinstance(kit.standard(step.definition or ""), Short):
         return step
-    what = f"offset short that the kit has as its {step.standard}"
+    what = f"offset short that the kit uses as its {step.standard}"
     return replace(
         step,
         title=step.title.replace(step.standard.capitalize(), "Offset short"),
@@ -122,7 +122,7 @@ def _sliding_steps(load: Step, kit: Kit, entry: str, lowest_frequency: float | N
         title = step.title.replace("Slide", "Slide ")
         steps.append(replace(step, title=title, instruction=instruction, position=position))
     start = sliding.min_frequency
-    # Until the sweep is known, a kit without a fixed load is given the benefit of the doubt.
+    # While the sweep is unknown, accept a kit without a fixed load.
     has_fixed = kit.defines(load.definition or "")
     needed = start is not None and (
         has_fixed if lowest_frequency is None else lowest_frequency < start
@@ -130,7 +130,7 @@ def _sliding_steps(load: Step, kit: Kit, entry: str, lowest_frequency: float | N
     if needed and not has_fixed:
         raise CalibrationError(
             f"the sliding load of the kit {kit.name!r} works from {format_frequency(start or 0)}, "
-            "and the kit has no fixed load for the sweep below that; add one, or start higher"
+            "and the kit has no fixed load for lower frequencies; add one, or start higher"
         )
     if has_fixed:
         instruction = f"Connect the fixed load to port {load.at[0]}."

@@ -73,10 +73,10 @@ def linked_model(inputs: Inputs, measured: Mapping[tuple[int, int], Drive]) -> E
 
 
 def joined_drives(near: int, measured: Mapping[tuple[int, int], Drive]) -> dict[int, Drive]:
-    """The drive from one port to each other, over as few thrus as possible.
+    """The drive from one port to each other port, through as few thrus as possible.
 
-    A path without a thru is joined from two that meet at a port m. It ends in the load match of
-    the second part, and
+    A path without a thru is built from two paths that meet at a port m. Its load match is that of
+    the second path, and
 
         ET(k → j) = ET(k → m) · ET(m → j) / tracking_beyond(m)
     """
@@ -97,9 +97,9 @@ def joined_drives(near: int, measured: Mapping[tuple[int, int], Drive]) -> dict[
 
 
 def tracking_beyond(arriving: Drive, leaving: Drive) -> ComplexArray:
-    """What a port's box passes on the way in while it is idle, times what it passes on the way out.
+    """The inward transmission of an idle port's box, times its outward transmission.
 
-    That is its tt′ with the echoes of its switch, tt′ + r·(EL − r′).
+    This is its tt′ including the reflections from its switch: tt′ + r·(EL − r′).
     """
     port = leaving.terms
     echoes = arriving.terms["load_match"] - port["source_match"]
@@ -109,7 +109,11 @@ def tracking_beyond(arriving: Drive, leaving: Drive) -> ComplexArray:
 
 
 def lacks_with_any_thrus(steps: tuple[Step, ...], present: Collection[str]) -> str:
-    """Beyond two ports any thrus will do that link them all. Switch terms go with all or none."""
+    """What is still to be measured.
+
+    With more than two ports, any thrus that link all ports are enough. Switch terms must be given
+    for all thrus or for none.
+    """
     thrus = [step for step in steps if step.is_thru]
     done = [step for step in thrus if step.name in present]
     if len(thrus) == 1:
@@ -119,7 +123,7 @@ def lacks_with_any_thrus(steps: tuple[Step, ...], present: Collection[str]) -> s
         ports = sorted({port for step in thrus for port in step.at})
         if link := missing_link(ports, (step.at for step in done)):
             example = in_prose(step.name for step in still_to_link(ports, done, thrus))
-            absent = f"{absent}{', and ' * bool(absent)}{link}, such as {example}"
+            absent = f"{absent}{', and ' if absent else ''}{link}, such as {example}"
     names = {step.name for step in done}
     switches = [step.name for step in steps if step.kind == "switch" and step.follows in names]
     missing = [name for name in switches if name not in present]

@@ -1,4 +1,4 @@
-"""Where a solution is physically impossible: a port that reflects all, or a standard with gain."""
+"""Finding where a solution is physically impossible: a match near 1, or a standard with gain."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,13 +9,16 @@ from ....network._support.arrays import BoolArray, RealArray
 
 
 class Bounds(NamedTuple):
-    """A magnitude above ``impossible`` is wrong. Beside such points, one above ``doubtful`` is."""
+    """Limits of a magnitude.
+
+    Above `impossible` it is wrong. Next to such points, it is also wrong above `doubtful`.
+    """
 
     doubtful: float
     impossible: float
 
 
-# Sound real sets reach a match of 0.68, a reflect of 1.08 and a line of 1.05.
+# Correct real calibrations reach a match of 0.68, a reflect of 1.08 and a line of 1.05.
 MATCH = Bounds(0.7, 0.95)
 REFLECT_GAIN = Bounds(1.1, 1.2)
 LINE_GAIN = Bounds(1.05, 1.15)
@@ -44,7 +47,7 @@ def band_around(core: BoolArray, doubtful: BoolArray) -> BoolArray:
 
 
 def without_gaps(marked: BoolArray) -> BoolArray:
-    """With the short gaps filled. So is one at an end of the sweep, beside a longer bad run."""
+    """Fill short gaps, including a gap at an end of the sweep next to a longer marked run."""
     index, count = np.arange(len(marked)), len(marked)
     before = np.maximum.accumulate(np.where(marked, index, -1))
     after = np.minimum.accumulate(np.where(marked, index, count)[::-1])[::-1]

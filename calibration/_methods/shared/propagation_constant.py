@@ -15,10 +15,10 @@ GAMMA = "propagation constant"
 def fit_propagation_constant(
     inputs: Inputs, transmissions: Mapping[str, ComplexArray]
 ) -> ComplexArray:
-    """γ as the slope of −ln λ against length, the thru being a line of length 0.
+    """Fit γ as the slope of −ln λ against length. The thru is a line of length 0.
 
-    The shortest line's phase is followed up from the lowest frequency, and settles the whole turns
-    of the next, and so on.
+    The shortest line's phase is unwrapped from the lowest frequency. It then determines the whole
+    turns of the next line, and so on.
     """
     f, options = inputs.f, inputs.options
     lengths = np.array(options.line_lengths)

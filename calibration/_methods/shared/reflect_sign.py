@@ -1,7 +1,7 @@
-"""The sign of TRL's reflect, of which the sweeps give only the square.
+"""Choosing the sign of TRL's reflect, because the sweeps determine only its square.
 
-Behind an offset, a reflect's phase falls in proportion to frequency. So the right root is the one
-whose phase, followed back to 0 Hz, meets that of the declared short or open.
+Behind an offset, a reflect's phase falls in proportion to frequency. The right root is the one
+whose phase, extrapolated to 0 Hz, equals that of the declared short or open.
 """
 
 from typing import NamedTuple
@@ -15,13 +15,13 @@ from .root_choice import DOUBTFUL_ANGLE, NEARLY_DC, Root
 _MOST_TURNS = 3
 _POINTS_SEARCHED = 200
 _FEWEST_POINTS = 5
-# Ripple that is slower than the sweep is wide tilts the phase without showing. It is taken as this
-# much, and a part of the reflect's whole turn.
+# Ripple with a period longer than the span tilts the phase invisibly. Allow this angle for it, plus
+# this fraction of the reflect's total rotation.
 _HIDDEN_RIPPLE = np.radians(2)
 _HIDDEN_PART = 0.08
 # Beyond this spread, the root nearer to the estimate is the better guess.
 _USELESS_SPREAD = np.radians(150)
-# With more stray points than this part, the line through the others is in doubt too.
+# If more than this fraction of the points are outliers, the fitted line is unreliable too.
 _MOST_STRAYS = 0.2
 
 
@@ -43,13 +43,13 @@ class PhaseLine(NamedTuple):
 
     @property
     def is_traced(self) -> bool:
-        """Whether it surely meets the estimate at 0 Hz."""
+        """Whether the line clearly meets the estimate at 0 Hz."""
         nearest = DOUBTFUL_ANGLE if self.wide else np.pi / 4
         return abs(self.at_dc) < nearest and abs(self.at_dc) + self.spread < np.pi / 2
 
     @property
     def is_crossed(self) -> bool:
-        """Whether it is surely 90° off at 0 Hz, as with a short on one port and an open on one."""
+        """Whether it is clearly 90° off at 0 Hz, as when one port had a short and one an open."""
         straight = self.wide or abs(self.turn) < np.pi / 4
         off = abs(self.at_dc)
         return straight and off > DOUBTFUL_ANGLE and off - self.spread > np.pi / 8
@@ -77,9 +77,9 @@ def phase_line(f: RealArray, square: ComplexArray) -> PhaseLine:
 def reflection_root(
     f: RealArray, square: ComplexArray, estimate: ComplexArray, trusted: BoolArray, stated: bool
 ) -> Root:
-    """The root that the ``trusted`` points lead to; ``stated`` if the user gave its delay.
+    """Choose the root from the `trusted` points. `stated` is true if the user gave the delay.
 
-    Each point is chosen on its own, so a noisy stretch cannot flip the points after it.
+    Each point is chosen separately, so a noisy band cannot flip the points after it.
     """
     root, usable = np.sqrt(square), np.isfinite(square) & (square != 0)
     if not usable.any():
@@ -91,8 +91,8 @@ def reflection_root(
     start = phase[trusted][f[trusted].argmin()]
     half_turns = round(start / np.pi)
     near = abs(start - np.pi * half_turns) < DOUBTFUL_ANGLE
-    vouched = near and (stated or f[trusted].min() < NEARLY_DC)
-    if line.spread > _USELESS_SPREAD or (vouched and not line.wide):
+    start_is_known = near and (stated or f[trusted].min() < NEARLY_DC)
+    if line.spread > _USELESS_SPREAD or (start_is_known and not line.wide):
         phase -= np.pi * half_turns
     guide = estimate * np.exp(1j * phase)
     root = np.where((root * guide.conj()).real < 0, -root, root)
@@ -100,30 +100,36 @@ def reflection_root(
     strays = judged & (np.abs(np.angle(root * guide.conj())) > DOUBTFUL_ANGLE)
     everywhere = np.ones(len(f), bool)
     if strays.sum() > _MOST_STRAYS * trusted.sum():
-        return Root(root, "does not turn like that of a short or an open behind a line", everywhere)
-    if doubt := _doubt(line, vouched, half_turns):
+        return Root(
+            root, "does not change like that of a short or an open behind a line", everywhere
+        )
+    if doubt := _doubt(line, start_is_known, half_turns):
         return Root(root, doubt, everywhere)
     if strays.any():
-        return Root(root, "strays from that of the points around", without_gaps(strays))
+        return Root(root, "differs from that of the neighbouring points", without_gaps(strays))
     return Root(root, "", strays)
 
 
-def _doubt(line: PhaseLine, vouched: bool, half_turns: int) -> str:
-    if vouched and not line.wide:
+def _doubt(line: PhaseLine, start_is_known: bool, half_turns: int) -> str:
+    if start_is_known and not line.wide:
         contradicted = line.is_traced and half_turns % 2
-        return "leads back to the opposite of what was declared" if contradicted else ""
+        return "extrapolates to the opposite of the declared standard" if contradicted else ""
     if not line.is_traced:
         if line.spread < np.pi / 4:
-            return f"leads back to {abs(np.degrees(line.at_dc)):.0f}° from what was declared"
-        return "" if vouched and not half_turns else "cannot be traced back to 0 Hz from this sweep"
-    # In a waveguide the phase is no straight line, and after half a turn that can mislead.
+            return f"extrapolates to {abs(np.degrees(line.at_dc)):.0f}° from the declared standard"
+        return (
+            ""
+            if start_is_known and not half_turns
+            else "cannot be extrapolated to 0 Hz from this sweep"
+        )
+    # In a waveguide the phase is not linear, so after half a turn the extrapolation can be wrong.
     if not line.wide and abs(line.turn) > np.pi:
         return f"has turned by {abs(np.degrees(line.turn)):.0f}° since 0 Hz, too far to be sure"
     return ""
 
 
 def _least_slope(f: RealArray, unit: ComplexArray) -> float:
-    """The phase slope that fits; of those that fit about as well, the least."""
+    """The phase slope that fits best. If several fit about equally, the smallest."""
     some = slice(None, None, -(-len(f) // _POINTS_SEARCHED))
     # The square turns twice as fast as the reflect.
     most = 4 * np.pi * _MOST_TURNS

@@ -7,19 +7,19 @@ import numpy as np
 from ....network._support.arrays import BoolArray, ComplexArray, RealArray
 from ....network._support.units import format_quantity
 
-# A passive path delays, so a phase step this far forwards is a larger step backwards.
+# A passive path has a positive delay, so a larger forward phase step is really a backward one.
 _MOST_ADVANCE = np.pi / 2
-# The wrong sign is 180° away, so at 90° nothing tells the two apart.
+# The wrong sign is 180° away, so at 90° the two cannot be distinguished.
 DOUBTFUL_ANGLE = np.radians(60)
 # Below this, no adapter is long enough to turn by a doubtful angle.
 NEARLY_DC = 50e6
-# Over a wider step than this, an ordinary adapter may turn by a half turn unseen.
+# Over a wider frequency step, an ordinary adapter may rotate by 180° without being noticed.
 _WIDEST_STEP = 3e9
 _FEWEST_POINTS = 5
 
 
 class Root(NamedTuple):
-    """A root at each frequency, and why and where its signs are in doubt, if they are."""
+    """A root at each frequency, with the reason and the points if its sign is uncertain."""
 
     values: ComplexArray
     doubt: str
@@ -27,10 +27,10 @@ class Root(NamedTuple):
 
 
 def transmission_root(f: RealArray, square: ComplexArray, delay: float | None = None) -> Root:
-    """The root that has no jumps, and that traces back to +1 at 0 Hz, as a path that conducts does.
+    """The continuous root that extrapolates to +1 at 0 Hz, as a path that conducts DC does.
 
-    A rough ``delay`` settles the whole turns between points, and the sign too where the sweep is
-    too narrow, noisy or dispersive to be traced back. A jump leaves the band below it certain.
+    An approximate `delay` determines the whole turns between points. It also determines the sign if
+    the sweep is too narrow, noisy or dispersive to extrapolate. Below a jump the sign is certain.
     """
     values, doubt, jump = _followed(f, square, delay)
     below = f < jump
@@ -57,7 +57,7 @@ def _followed(
     unwrapped -= np.pi * np.round(start / np.pi)
     values = np.empty_like(square)
     values[order] = np.sqrt(np.abs(square[order])) * np.exp(1j * unwrapped)
-    # A stated delay vouches for its own turn between points; a fitted one cannot.
+    # The rotation that a stated delay predicts is trusted. That of a fitted delay is not.
     steps = np.abs(np.diff(unwrapped if delay is None else rest))
     if (jumps := steps > DOUBTFUL_ANGLE).any():
         doubt = f"moves by up to {np.degrees(steps.max()):.0f}° from point to point"
@@ -67,11 +67,11 @@ def _followed(
         if not traced and (off := _off_axis(start)) > DOUBTFUL_ANGLE:
             doubt = f"is {np.degrees(off):.0f}° from that of {format_quantity(delay, 's', 3)}"
     elif unwrapped[-1] - unwrapped[0] > DOUBTFUL_ANGLE:
-        doubt = "rises with frequency, as it seems to when the points are too far apart"
+        doubt = "rises with frequency, which happens when the points are too far apart"
     elif not traced:
-        doubt = "cannot be traced back to 0 Hz from this sweep"
+        doubt = "cannot be extrapolated to 0 Hz from this sweep"
     elif len(f) > 1 and np.diff(omega).min() > 2 * np.pi * _WIDEST_STEP:
-        doubt = "may turn unseen between points that are so far apart"
+        doubt = "may rotate unnoticed between points that are so far apart"
     return values, doubt, np.inf
 
 
@@ -81,7 +81,7 @@ def _median_delay(omega: RealArray, square_phase: RealArray, stated: float | Non
         return stated or 0.0
     most = _MOST_ADVANCE if stated is None else np.pi
     steps = (np.diff(square_phase) + 2 * gaps * (stated or 0) - most) % (-2 * np.pi) + most
-    # The closest points are the last to be fooled by a whole turn between them.
+    # The closest points are the least likely to have a whole turn between them.
     close = (gaps > 0) & (gaps <= np.median(gaps[gaps > 0]) * 1.001)
     return (stated or 0.0) + float(np.median(-steps[close] / gaps[close]) / 2)
 

@@ -1,4 +1,4 @@
-"""What a perfect load would read, from the circle that a sliding load draws."""
+"""The reading of a perfect load, found from the circle of a sliding load's positions."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,23 +12,23 @@ from ..base import Inputs
 
 # Evenly spread positions give 0.5. This magnifies their noise tenfold, as an arc of 65° does.
 _LEAST_SPREAD = 0.005
-# In Γ. No absorber is this good, so a smaller circle is that of a load that was not moved.
+# In Γ. No absorber is this good, so a smaller circle means that the load was not moved.
 _LEAST_RADIUS = 5e-4
-# Off the circle by this part of its radius, the positions no longer show where its centre is.
+# If the positions are off the circle by this fraction of its radius, its centre is unreliable.
 _MOST_MISFIT = 0.25
 _LOOSE = 0.005
 _WIDESPREAD = 0.7
 
 
 class Circle(NamedTuple):
-    """In raw readings. Where it is not ``sound``, ``centre`` is their mean and ``radius`` is 0.
+    """A circle of raw readings. Where not `valid`, `centre` is their mean and `radius` is 0.
 
-    ``misfit`` is how far the positions are from it, roughly in Γ.
+    `misfit` is the distance of the positions from the circle, roughly in Γ.
     """
 
     centre: ComplexArray
     radius: RealArray
-    sound: BoolArray
+    valid: BoolArray
     misfit: RealArray
 
     def perfect_load(self, port: ErrorNetwork) -> ComplexArray:
@@ -57,10 +57,10 @@ def circle_of(positions: Sequence[ComplexArray], others: Sequence[ComplexArray])
     # The variance across the points' longest direction, for a circle of radius 1.
     spread = (power - np.abs(skew)) / (2 * radius**2)
     scale = np.abs(np.array(others) - mean).max(axis=0)
-    sound = (spread > _LEAST_SPREAD) & (radius > _LEAST_RADIUS * scale)
-    sound &= misfit < np.minimum(_MOST_MISFIT * radius, _LOOSE * scale)
+    valid = (spread > _LEAST_SPREAD) & (radius > _LEAST_RADIUS * scale)
+    valid &= misfit < np.minimum(_MOST_MISFIT * radius, _LOOSE * scale)
     return Circle(
-        mean + np.where(sound, centre, 0), np.where(sound, radius, 0), sound, misfit / scale
+        mean + np.where(valid, centre, 0), np.where(valid, radius, 0), valid, misfit / scale
     )
 
 
@@ -70,7 +70,7 @@ def sliding_findings(inputs: Inputs) -> Iterator[Finding]:
         others = [inputs.raw[name] for name in slide.others]
         circle = circle_of([inputs.raw[name] for name in slide.positions], others)
         used = inputs.f >= slide.min_frequency
-        if not (marked := used & ~circle.sound).any():
+        if not (marked := used & ~circle.valid).any():
             continue
         if np.median(np.nan_to_num(circle.misfit[marked])) > _LOOSE:
             fault = "do not lie on a circle"
@@ -87,7 +87,7 @@ def sliding_findings(inputs: Inputs) -> Iterator[Finding]:
             steps=slide.positions,
             evidence=f"the positions of the sliding load on port {slide.port} {fault}",
             remedy=remedy,
-            detail=f"{instead} is taken as the load there",
+            detail=f"{instead} is used as the load there",
             minor=bool(marked.sum() < _WIDESPREAD * used.sum()),
         )
         yield confined_to(finding, inputs.f, marked)

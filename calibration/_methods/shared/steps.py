@@ -18,8 +18,8 @@ def reflection_step(standard: str, ports: tuple[int, ...], index: int = 0) -> St
     name = standard + (str(index + 1) if index else "")
     # A one-port calibration of port 2 has steps without the 2, but the kit's definitions with it.
     definition = f"{standard}2" if ports == (2,) else name
-    # Sweeping the other ports too shows a standard on the wrong one, or a thru that was left on.
-    # With many ports that takes long, so it is kept for the load, which such a thru would pass for.
+    # Sweeping the other ports too reveals a standard on the wrong port, or a thru that was left on.
+    # With many ports this is slow, so it is done only for the load, which such a thru resembles.
     swept = ports if len(ports) <= 2 or standard == "load" else (port,)
     return Step(
         name=name,
@@ -69,7 +69,7 @@ def thru_step(ports: tuple[int, ...], what: str = "the thru", *, defined: bool =
 
 
 def switch_steps(ports: tuple[int, ...]) -> tuple[Step, ...]:
-    """Optional only because sweeps from files may have had the switch terms taken out."""
+    """The switch-term steps. They are optional because files may already be switch-corrected."""
     return tuple(
         Step(
             name=f"switch_{direction}",
@@ -99,7 +99,10 @@ def steps_for_any_ports(
     yield isolation_step(ports)
     planned = planned_pairs(ports, options.thrus)
     for pair in dict.fromkeys((*planned, *itertools.combinations(ports, 2))):
-        thru, switches = thru_step(pair, what, defined=defined), switch_steps(pair) * switched
+        thru, switches = (
+            thru_step(pair, what, defined=defined),
+            switch_steps(pair) if switched else (),
+        )
         if len(ports) == 2:
             yield from (thru, *switches)
             continue
@@ -130,7 +133,7 @@ def switch_names(thru: str) -> tuple[str, str]:
 
 
 def still_to_link(ports: Sequence[int], done: Iterable[Step], thrus: Iterable[Step]) -> list[Step]:
-    """Those of ``thrus``, taken in order, that join ports which no thru before has linked."""
+    """The `thrus`, in order, that join ports which no previous thru has linked."""
     pairs, needed = [step.at for step in done], []
     for step in thrus:
         if not any(set(step.at) <= set(group) for group in linked_groups(ports, pairs)):

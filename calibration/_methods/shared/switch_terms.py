@@ -1,7 +1,7 @@
 """Switch terms from reciprocal devices, for analyzers with three receivers, after Hatab et al.
 
-Once the switch terms Γf and Γr are out, every reciprocal device has the same ratio c of its two
-raw transmissions. With q = M12/M21, each device gives one equation in Γf, c·Γr and c:
+After the switch terms Γf and Γr are removed, every reciprocal device has the same ratio c of its
+two raw transmissions. With q = M12/M21, each device gives one equation in Γf, c·Γr and c:
 
     M22·Γf − q·M11·(c·Γr) + q·c = 1
 """
@@ -26,12 +26,12 @@ FEWEST_DEVICES = 3
 # By how much an error in a raw transmission may be magnified in the idle port's reflection.
 # Real resistive pads stay below 10, and real lines are mostly above 20.
 _MOST_MAGNIFICATION = 15
-# At a few stray points, as where a pad's ends happen to look alike, this much is let pass.
+# A few isolated points may have this much, for example where both ends of a pad look the same.
 _STRAY_SHARE, _MOST_STRAY_MAGNIFICATION = 0.01, 50
-# A switch term times a full signal, which is free of the receivers' scale.
+# The limit of a switch term times a full signal. This product is independent of receiver gain.
 _MOST_ECHO = 0.6
 _ADVICE = (
-    "use devices that reflect differently, such as a thru and an unsymmetrical resistive pad "
+    "use devices that reflect differently, such as a thru and an asymmetric resistive pad "
     "connected both ways round"
 )
 
@@ -97,8 +97,8 @@ def switch_terms_of(
     for name, raw in devices.items():
         if (blocked := raw[:, 0, 1] * raw[:, 1, 0] == 0).any():
             raise CalibrationError(
-                f"the sweep of {name} has no transmission {describe_frequencies(f, blocked)}; "
-                "each device must join the ports"
+                f"the transmission in the sweep of {name} is zero "
+                f"{describe_frequencies(f, blocked)}; each device must join the ports"
             )
     m = np.stack(list(devices.values()), axis=1)
     # These two scales make the unknowns independent of the receivers' gains.
@@ -123,7 +123,7 @@ def switch_terms_of(
 
 
 def _judged(f: RealArray, names: str, alike: BoolArray, large: BoolArray) -> tuple[Caveat, ...]:
-    """A fault in most of the sweep is an error, and one in a part of it a caveat."""
+    """Raise an error for a fault in most of the sweep. Return a caveat for one in a part."""
     caveats = []
     for marked, fault, advice in (
         (alike, "are too alike to give the switch terms", _ADVICE),

@@ -73,8 +73,8 @@ def transfer_matrix(inputs: Inputs, name: str) -> ComplexArray:
 def solve_pair(reference: ComplexArray, line: ComplexArray) -> tuple[Eigenvectors, ComplexArray]:
     """The eigenvectors that two lines give, and the transmission of their difference.
 
-    Taking the wrong eigenvalue turns each source match into its reciprocal. So the right one is
-    that for which their product is below 1, and no estimate of the line is needed.
+    The wrong eigenvalue turns each source match into its reciprocal. So the right eigenvalue is the
+    one for which the product of the source matches is below 1. No estimate of the line is needed.
     """
     inverse = unchecked_inverse(reference)
     p, q = line @ inverse, inverse @ line

@@ -1,4 +1,4 @@
-"""The reflect that TRL, LRM and LRRM work out for themselves: its steps, and which root it is."""
+"""The unknown reflect of TRL, LRM and LRRM: its steps, and the choice of its root."""
 
 import dataclasses
 
@@ -15,12 +15,12 @@ from .steps import reflection_step
 
 def unknown_reflection_step(standard: str, ports: tuple[int, ...], index: int) -> Step:
     step = reflection_step(standard, ports, index)
-    instruction = f"Connect the {'same ' * index}{standard} to port {ports[index]}."
+    instruction = f"Connect the {'same ' if index else ''}{standard} to port {ports[index]}."
     return dataclasses.replace(step, definition=None, instruction=instruction)
 
 
 def chosen_root(inputs: Inputs, name: str, square: ComplexArray, trusted: BoolArray) -> Root:
-    """The standard ``name``, of which the sweeps give only the square."""
+    """Choose the sign of the standard `name`, as the sweeps determine only its square."""
     if inputs.guide:
         root = np.sqrt(square)
         opposite = (root * inputs.guide[name].conj()).real < 0
@@ -33,10 +33,10 @@ def chosen_root(inputs: Inputs, name: str, square: ComplexArray, trusted: BoolAr
 def chosen_solution(
     inputs: Inputs, name: str, first: ComplexArray, second: ComplexArray, trusted: BoolArray
 ) -> tuple[BoolArray, Root]:
-    """Where the standard is ``first``, of two solutions that are only roughly opposite.
+    """Choose between two roughly opposite solutions. The mask is true where `first` is chosen.
 
-    Half their difference has a true square root's symmetry, and makes the first choice. A
-    mismatched thru or load makes its phase ripple, so the choice is then judged by its own phase.
+    Half their difference is symmetric like a square root, and gives a first choice. A mismatched
+    thru or load adds ripple to that phase, so the choice is then checked with its own phase.
     """
 
     def nearer(guess: ComplexArray) -> BoolArray:
@@ -67,7 +67,7 @@ def sign_findings(f: RealArray, root: Root, name: str = "reflect") -> tuple[Find
     finding = Finding(
         kind="reflect-phase",
         steps=(name, f"{name}2"),
-        evidence="the sign of S11 and S22 is in doubt",
+        evidence="the sign of S11 and S22 is uncertain",
         remedy=remedy,
         detail=f"the {name}'s phase {root.doubt}",
     )

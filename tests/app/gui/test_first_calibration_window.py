@@ -108,7 +108,7 @@ def test_hands_free_is_answered_with_yes_or_no(user):
     user.click("Calibrate")
     user.idle()
     user.click("Hands-free")
-    user.sees("once it is on and steady")
+    user.sees("when it is connected and steady")
     user.attach("Short")
     user.until(lambda: user.steps()["Short"][0] == "✓")
     user.attach("Nothing")

@@ -21,7 +21,7 @@ def test_a_kit_is_characterised_and_then_shown(user, own_home):
     for standard in ("short", "open", "load"):
         user.click(f"Measure the {standard} (Space)")
     user.click("Save the kit")
-    user.sees("The fitted circuits miss by at most")
+    user.sees("The largest errors of the fitted circuits are")
     assert page.kit == Kit.load(own_home / "kits/Bag of plugs.toml")
     assert page.kit.standard("load").resistance == pytest.approx(50.6, abs=0.01)
 

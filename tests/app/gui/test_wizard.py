@@ -225,7 +225,7 @@ def test_hands_free_measures_each_standard_once_it_is_on(user):
     user.click("Calibrate")
     user.choose("Kit", "85033E plug")
     user.click("Hands-free")
-    user.sees("once it is on and steady")
+    user.sees("when it is connected and steady")
     assert all(mark != "✓" for mark, _ in user.steps().values())
     for standard in ("Short", "Open"):
         user.attach(standard)
@@ -246,7 +246,7 @@ def test_hands_free_asks_for_a_bare_port_where_only_that_tells_the_short(user):
         user.sees("Take everything off port 1")
         simulator.attach("nothing")
         user.press("Space")
-        user.sees("once it is on and steady")
+        user.sees("when it is connected and steady")
         for standard in ("Short", "Open"):
             simulator.attach(kit.standard(standard.lower()).network(f, 50))
             user.until(lambda standard=standard: user.steps()[standard][0] == "✓")
