@@ -1,4 +1,4 @@
-"""A physical bench, and instruments that speak the real protocols over it."""
+"""Simulated instruments that use the real protocols, and the physical bench they measure."""
 
 from ._catalogue import MODELS, VARIANTS
 from ._faults import FAULTS

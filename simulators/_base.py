@@ -11,7 +11,7 @@ from ._physics.bench import PhysicalBench
 from ._transport.link import ClientLink
 
 _LOG_LENGTH = 100_000
-# Even an instant sweep takes a moment unless it is waited for, so a hasty client gets old data.
+# Even an instant sweep takes this long, so a client that does not wait for it gets old data.
 _MOMENT = 0.05
 
 
@@ -35,7 +35,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What an instrument is set up in, and the record of what it is told."""
+    """The bench and faults of an instrument, and the log of the commands that it receives."""
 
     bench: PhysicalBench
     faults: Faults
@@ -45,7 +45,7 @@ class Surroundings:
 
 
 class Emulator(ABC):
-    """An instrument's firmware. Its state outlives each connection."""
+    """An instrument's firmware. Its state is kept between connections."""
 
     serial_port: ClassVar[bool] = False
     single_client: ClassVar[bool] = False
@@ -70,22 +70,22 @@ class Emulator(ABC):
 
     @abstractmethod
     def state(self) -> dict[str, Any]:
-        """The settings that a driver must leave as it found them."""
+        """The settings that a driver must restore."""
 
     @abstractmethod
     def leave_odd_settings(self) -> None:
-        """Take on settings such as another program may leave behind."""
+        """Apply unusual settings, such as another program may leave behind."""
 
     @abstractmethod
     def pause(self) -> None:
         """Stop the front panel's sweep."""
 
     def duration(self, real: float) -> float:
-        """How long something takes here that takes ``real`` seconds on the real instrument."""
+        """The simulated duration of something that takes `real` seconds on the real instrument."""
         return real if self.timed else min(real, _MOMENT)
 
     def idle(self, link: ClientLink, seconds: float) -> None:
-        """Pass time in the middle of a command, without keeping others from the state."""
+        """Wait in the middle of a command, and let other threads use the state meanwhile."""
         self.lock.release()
         try:
             link.sleep(seconds)

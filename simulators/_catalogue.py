@@ -29,9 +29,11 @@ _DESCRIPTIONS = {
 }
 
 MODELS: Mapping[str, str] = MappingProxyType({model: _DESCRIPTIONS[model] for model in _UNITS})
+"""The instruments that can be simulated: a short description for each model name."""
 VARIANTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {model: tuple(variants) for model, variants in _UNITS.items()}
 )
+"""The products or firmware versions of each model in `MODELS`. The first is the default."""
 
 
 def find_unit(model: str, variant: str | None) -> Unit:

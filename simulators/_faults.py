@@ -1,4 +1,4 @@
-"""Faults that lie in wait for an instrument's replies."""
+"""Faults that can be injected into an instrument's replies."""
 
 import threading
 from collections.abc import Mapping
@@ -14,18 +14,19 @@ FAULTS: Mapping[str, str] = MappingProxyType(
     {
         "silence": "a reply is never sent",
         "closed": "the link closes part-way through a reply",
-        "short": "a reply loses its end, or a stretch of its middle",
-        "garbled": "a stretch of a reply is overwritten with bytes FF",
+        "short": "a reply loses its end, or a part of its middle",
+        "garbled": "a part of a reply is overwritten with bytes FF",
         "late": "a reply comes after a delay",
         "split": "a reply comes in pieces",
         "unterminated": "a SCPI block comes without its final line feed",
         "lagging-done": "a sweep starts after a delay, while the polled flag still says done",
-        "odd-settings": "the instrument takes on settings that another program might leave",
+        "odd-settings": "the instrument gets unusual settings, as another program might leave them",
         "paused": "the front panel stops sweeping",
     }
 )
+"""The faults that `Simulator.inject` can cause: a short description for each name."""
 _REPLY_FAULTS = ("silence", "closed", "short", "garbled", "late", "split")
-# USB and TCP check every packet, so damage comes by the packet and not as one wrong digit.
+# USB and TCP check every packet, so whole packets are damaged and not single digits.
 _LOST_BYTES = 128
 _GARBLED_BYTES = 16
 _PAUSE_BETWEEN_PIECES = 0.002
@@ -63,7 +64,7 @@ class Faults:
 
     @property
     def mute(self) -> bool:
-        """Whether the next reply is lost whatever it is, and its echo with it."""
+        """Whether the next reply of any kind will be lost, together with its echo."""
         with self._lock:
             return any(
                 fault.name == "silence" and not fault.data_only and not fault.after
@@ -85,7 +86,7 @@ class Faults:
         return None
 
     def send(self, link: ClientLink, reply: bytes, *, data: bool = False) -> None:
-        """Send one reply, spoilt by the next fault. ``data`` says that it holds measurements."""
+        """Send one reply with the next fault applied. `data` is true if it holds measurements."""
         fault = self.take(*_REPLY_FAULTS, data=data)
         match fault:
             case None:

@@ -25,20 +25,33 @@ from ._transport.vxi11 import Vxi11
 
 
 class Simulator:
-    """An instrument that speaks its real protocol. It serves from now until it is closed.
+    """A simulated instrument that uses the protocol of the real one.
+
+    It starts serving at once, on this computer only. Open its `address` as you would open a real
+    instrument. Stop it with `close`, or use it in a `with` statement.
 
     Args:
-        model: a name in ``MODELS``.
-        variant: another product or firmware of the family, from ``VARIANTS[model]``.
-        timed: let sweeps take as long as on the real instrument.
-        port: the TCP port on 127.0.0.1; 0 takes a free one.
-        pty: serve a NanoVNA, or a GPIB adapter, on a pseudo-terminal instead (not on Windows).
-        hislip: serve a SCPI instrument over HiSLIP instead of a raw socket.
-        vxi11: serve it over VXI-11, on a port that clients must name, as there is no portmapper.
-        adapter: serve it behind a GPIB adapter, ``"prologix"`` or ``"ar488"``. An instrument that
-            has only GPIB gets the first, or with ``vxi11`` a LAN gateway.
+        model: A name in `MODELS`.
+        variant: Another product or firmware of the same family, from `VARIANTS[model]`.
+        seed: As for `PhysicalBench`.
+        noise: As for `PhysicalBench`.
+        repeatability: As for `PhysicalBench`.
+        drift: As for `PhysicalBench`.
+        leakage: As for `PhysicalBench`.
+        cable_length: As for `PhysicalBench`.
+        error_boxes: As for `PhysicalBench`.
+        timed: Make sweeps take as long as on the real instrument.
+        port: The TCP port on 127.0.0.1. With 0, a free port is chosen.
+        pty: Serve a NanoVNA or a GPIB adapter on a pseudo-terminal instead (not on Windows).
+        hislip: Serve a SCPI instrument over HiSLIP instead of a raw socket.
+        vxi11: Serve the instrument over VXI-11. There is no portmapper, so clients must give the
+            port.
+        adapter: Serve the instrument behind a GPIB adapter, `"prologix"` or `"ar488"`. For an
+            instrument that has only GPIB the default is `"prologix"`, or a LAN gateway if `vxi11`
+            is true.
 
-    The other arguments are those of `PhysicalBench`, which is at hand as ``.bench``.
+    Raises:
+        InputError: The model is unknown or lacks the interface, or the port cannot be used.
     """
 
     def __init__(
@@ -66,7 +79,7 @@ class Simulator:
         if adapter is not None and adapter not in ADAPTERS:
             raise InputError(f"there is no adapter {adapter!r}; choose from {', '.join(ADAPTERS)}")
         if adapter and not unit.emulator.vxi11:
-            raise InputError(f"the {model} has no GPIB connector, so it takes no adapter")
+            raise InputError(f"the {model} has no GPIB connector, so it cannot use an adapter")
         if pty and not (unit.emulator.serial_port or adapter):
             raise InputError(f"the {model} has no serial port; serve it on a TCP port instead")
         if hislip and not unit.emulator.hislip:
@@ -103,7 +116,7 @@ class Simulator:
 
     @property
     def address(self) -> str:
-        """What a driver, pyserial or pyvisa opens."""
+        """The address to open with vnabench, pyserial or pyvisa."""
         port = self._server.port
         if self._adapter:
             return f"prologix:{self._server.path or f'socket://{HOST}:{port}'},{GPIB_ADDRESS}"
@@ -121,18 +134,18 @@ class Simulator:
 
     @property
     def port(self) -> int:
-        """The TCP port; 0 on a pseudo-terminal."""
+        """The TCP port, or 0 on a pseudo-terminal."""
         return self._server.port
 
     @property
     def bench(self) -> PhysicalBench:
-        """The physical bench behind the instrument."""
+        """The `PhysicalBench` that the instrument measures."""
         return self._surroundings.bench
 
     def attach(
         self, device: Attachable, port: int | Sequence[int] = 1, *, reverse: bool = False
     ) -> None:
-        """Connect a device, from any thread; see `PhysicalBench.attach`."""
+        """Connect a device to the ports, as `PhysicalBench.attach` does. Safe from any thread."""
         self.bench.attach(device, port, reverse=reverse)
 
     def add_module(
@@ -142,12 +155,20 @@ class Simulator:
         cables: Sequence[int] | None = (1, 2),
         warm_up: float = 0.0,
     ) -> SimulatedModule:
-        """Attach an electronic calibration module, and plug it in, in place of any other.
+        """Connect a simulated electronic calibration module, and return it.
+
+        It replaces any previous module. Use its `address` as the module of a calibration.
 
         Args:
-            cables: the module's port on each port of the analyzer in turn; 0 for none.
-                ``None`` joins as many ports as both have.
-            warm_up: how many seconds it stays cold.
+            model: `"librecal"` or `"librecal-0.2.0"`, or one of the Keysight ECal modules
+                `"n4433a"`, `"n4691b"` and `"n7550a"`.
+            cables: For each analyzer port in order, the module port that is connected to it, or 0
+                for none. `None` connects as many ports as both have.
+            warm_up: The time that the module needs to warm up, in seconds.
+
+        Raises:
+            InputError: The model is unknown or does not work with this analyzer, or the cables are
+                not possible.
         """
         old, self._module = self._module, SimulatedModule(self._emulator, model, cables, warm_up)
         if old:
@@ -156,35 +177,38 @@ class Simulator:
 
     @property
     def module(self) -> SimulatedModule | None:
-        """The module that is plugged in, if there is one."""
+        """The electronic calibration module that is plugged in, or `None`."""
         return None if self._module is None or self._module.closed else self._module
 
     def turn_round(self) -> None:
-        """Swap what ports 1 and 2 are connected to."""
+        """Swap the connections of ports 1 and 2, which turns a two-port device round."""
         self.bench.turn_round()
 
     def set_aside(self) -> AbstractContextManager[None]:
-        """Put back, at the end of a ``with`` block, what was attached at its start."""
+        """Return a context manager that reconnects the present devices when its block ends."""
         return self.bench.set_aside()
 
     @property
     def attached(self) -> str:
-        """What is on the ports, in words."""
+        """A description of what is connected to the ports."""
         return self.bench.attached
 
     def truth(self, f: ArrayLike) -> Network:
-        """What is attached now: what a perfect calibration gives back."""
+        """Return the true S-parameters of what is connected, at the frequencies `f` in hertz.
+
+        A perfect calibration would give this result.
+        """
         return self.bench.truth(f)
 
     def state(self) -> dict[str, Any]:
-        """Everything that a driver must leave as it found it, to be compared with ``==``."""
+        """Return a copy of the settings that a driver must restore. Compare two with `==`."""
         self._server.settle()
         with self._emulator.lock:
             return copy.deepcopy(self._emulator.state())
 
     @property
     def commands(self) -> tuple[str, ...]:
-        """The commands received, oldest first; those of a binary protocol in hex."""
+        """The commands received, oldest first. Binary commands are shown in hexadecimal."""
         self._server.settle()
         return tuple(self._surroundings.commands)
 
@@ -196,12 +220,12 @@ class Simulator:
 
     @property
     def faults(self) -> tuple[str, ...]:
-        """The names in ``FAULTS`` that this instrument can suffer."""
+        """The names in `FAULTS` that can be injected into this instrument."""
         return tuple(name for name in FAULTS if name not in self._emulator.immune_to)
 
     @property
     def pending_faults(self) -> tuple[str, ...]:
-        """The injected faults that have not yet run out."""
+        """The names of the injected faults that are still to happen."""
         return self._surroundings.faults.pending
 
     def inject(
@@ -213,20 +237,26 @@ class Simulator:
         after: int = 0,
         delay: float = 0.5,
     ) -> None:
-        """Make something in ``FAULTS`` happen.
+        """Inject a fault, to test how a program handles it.
 
         Args:
-            times: how many replies suffer; ``math.inf`` for all until `clear_faults`.
-            on: only replies that hold measurements, or any reply.
-            after: how many such replies pass unharmed first.
-            delay: in seconds, for ``late`` and ``lagging-done``.
+            fault: A name in `faults`. `FAULTS` describes each.
+            times: The number of replies that are affected. `math.inf` affects all replies until
+                `clear_faults` is called.
+            on: `"data"` affects only replies that hold measurements. `"any"` affects any reply.
+            after: The number of such replies that are sent correctly first.
+            delay: The delay of `"late"` and `"lagging-done"`, in seconds.
+
+        Raises:
+            InputError: The instrument has no such fault, or a value is out of range.
         """
         if fault not in self.faults:
             known = ", ".join(self.faults)
             raise InputError(f"the {self.model} has no fault {fault!r}; choose from {known}")
         if on not in ("data", "any") or not (times >= 1 and after >= 0 and 0 <= delay < 1e6):
             raise InputError(
-                "a fault is on 'data' or 'any', with times from 1, and after and delay from 0"
+                "for a fault, on must be 'data' or 'any', times at least 1, and after and delay "
+                "at least 0"
             )
         self._server.settle()
         with self._emulator.lock:
@@ -238,16 +268,20 @@ class Simulator:
                 self._surroundings.faults.add(Fault(fault, times, on == "data", int(after), delay))
 
     def clear_faults(self) -> None:
-        """Call off the faults that have not happened yet."""
+        """Cancel the faults that have not happened yet."""
         self._surroundings.faults.clear()
 
     def unplug(self) -> None:
-        """Pull the cable: connections end and new ones are refused. The settings stay."""
+        """Simulate a pulled cable: connections end and new ones are refused. Settings are kept."""
         self._plugged = False
         self._server.stop()
 
     def plug_in(self) -> None:
-        """Put the cable back, at the same address."""
+        """Reconnect the cable after `unplug`. The address is the same.
+
+        Raises:
+            InputError: The simulator is closed.
+        """
         if self._closed:
             raise InputError("this simulator is closed; start a new one")
         if not self._plugged:
@@ -257,10 +291,14 @@ class Simulator:
     def swap(
         self, serial: str = "2", *, model: str | None = None, variant: str | None = None
     ) -> None:
-        """Put another unit at the same address, with its own error boxes and bare ports.
+        """Replace the instrument with another unit at the same address.
 
-        It is the same product unless ``model`` or ``variant`` is given. Most NanoVNAs report no
-        serial number, so only another product or firmware can be told from the first.
+        The new unit has this serial number, its own error boxes, and nothing on its ports. It is
+        the same product unless `model` or `variant` is given. Most NanoVNAs report no serial
+        number, so a driver can notice the change only if the product or firmware is different.
+
+        Raises:
+            InputError: The new model is unknown, or needs another kind of address.
         """
         unit = find_unit(model or self.model, variant) if model or variant else self._emulator.unit
         new, old = unit.emulator, self._emulator

@@ -109,7 +109,7 @@ class Hp8753Emulator(Emulator):
         return 8 * bool(self.errors) + 32 * bool(self._events & self._event_mask)
 
     def reply_was_lost(self) -> None:
-        """The analyzer does not mind."""
+        """A lost reply causes no error on this analyzer."""
 
     def nothing_to_read(self) -> None:
         with self.lock:
@@ -123,7 +123,7 @@ class Hp8753Emulator(Emulator):
             self.errors.append(str(error))
 
     def _run(self, text: str, link: ClientLink) -> bool:
-        """Carry out one command; whether a learn string is to follow."""
+        """Execute one command. Return whether a learn string follows."""
         self.surroundings.commands.append(text)
         with self.lock:
             command = _COMMAND.fullmatch(text)
@@ -259,7 +259,7 @@ class Hp8753Emulator(Emulator):
         return self._held
 
     def _array(self, name: str) -> bytes:
-        """On hold, the arrays keep the last sweep, whatever has been set since."""
+        """In hold, the arrays keep the last sweep, even if settings have changed since."""
         settings, panel = self.settings, self.settings.panel
         held = self._held if settings.chosen("trigger") == "HOLD" else None
         reading, parameter = held or self._sweep(asked=False)

@@ -23,7 +23,7 @@ def array(values: ComplexArray, form: str) -> bytes:
     if form == "FORM4":
         return (("%24.15E,%24.15E\n" * len(values)) % tuple(pairs)).encode()
     if form == "FORM1":
-        # The real format is private; only its size is kept here.
+        # The real format is not published, so only its size is simulated.
         return block(bytes(6 * len(values)))
     return block(pairs.astype(_BINARY[form]).tobytes(), form)
 

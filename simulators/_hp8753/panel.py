@@ -45,7 +45,7 @@ class FrontPanel:
         return np.concatenate([spaced(row["STAR"], row["STOP"], int(row["POIN"])) for row in rows])
 
     def learn_string(self) -> bytes:
-        """The real layout is private. This one has a fixed length too, and every value of byte."""
+        """The real layout is not published. Like it, this has a fixed length and any byte value."""
         packed = zlib.compress(json.dumps(asdict(self), sort_keys=True).encode())
         body = (packed + bytes(range(256)) * 12)[: _LEARN_STRING_BYTES - 4]
         return body + zlib.crc32(body).to_bytes(4)

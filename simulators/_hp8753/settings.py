@@ -1,4 +1,4 @@
-"""The commands that set and read the front panel, the frequency list among them."""
+"""The commands that set and read the front panel, including the frequency list."""
 
 import math
 from dataclasses import dataclass
@@ -45,14 +45,15 @@ class HpUnit(Unit):
 
 
 class PanelControls:
-    """A panel and its rules. Values out of range go to the nearest limit without a word."""
+    """A panel and its rules. Values out of range are silently set to the nearest limit."""
 
     def __init__(self, unit: HpUnit) -> None:
         self.unit = unit
         self.panel = self._preset_panel()
         self._editing = False
         self._segment: dict[str, float] | None = None
-        # Each of the owner's calibrations holds for one stimulus, and is not in the learn string.
+        # Each of the owner's calibrations is valid for one stimulus, and is not in the learn
+        # string.
         self._calibrated_for: list[list[float]] = []
 
     def preset(self) -> None:
@@ -122,7 +123,7 @@ class PanelControls:
             nearest = next((count for count in counts if count >= value), counts[-1])
             row["POIN"] = round(_clamped(value, 1, counts[-1])) if listed else nearest
         elif self.panel.switches["TIMDTRAN"]:
-            return  # It is taken for a time.
+            return  # The value is interpreted as a time.
         elif name == "STAR":
             row.update(STAR=self._tuned(value), STOP=max(row["STOP"], self._tuned(value)))
         elif name == "STOP":
@@ -164,7 +165,7 @@ class PanelControls:
         return f"{self.panel.choices['channel']} {group}" if own else group
 
     def _row(self, name: str) -> dict[str, float]:
-        """Even a question changes how the screen shows the span."""
+        """The row to set or read. Even a query changes how the screen shows the span."""
         if self._segment is not None:
             return self._segment
         if name != "POIN":

@@ -12,7 +12,7 @@ from ...network._support.arrays import ComplexArray, RealArray
 from .._physics.bench import PhysicalBench, note_switching
 from .._physics.devices import Device, delayed
 
-# A state's Γ at the switch, and how much further away it lies than the nearest, in seconds.
+# A state's Γ at the switch, and its extra delay relative to the nearest state, in seconds.
 _Termination = tuple[complex, float]
 _SWITCHED_OFF: _Termination = (0.8, 3e-12)
 _THRU_DELAY = 498e-12
@@ -23,8 +23,8 @@ class ModuleModel:
     """One product.
 
     Attributes:
-        loss_db: from a connector to its switch, at ``max_frequency``.
-        own_usb: it has a serial port of its own, and does not hang on the analyzer.
+        loss_db: The loss from a connector to its switch, at `max_frequency`.
+        own_usb: It has its own serial port, and is not controlled through the analyzer.
     """
 
     product: str
@@ -61,13 +61,13 @@ class ModuleHardware:
         return max(self._warm_at - time.monotonic(), 0)
 
     def attach(self) -> None:
-        """Screw the cables on."""
+        """Connect the cables."""
         places = [place for place, port in enumerate(self._cables, 1) if port]
         if places:
             self._bench.attach(Device(self._name, len(places), self._seen_by_cables), places)
 
     def port_at(self, analyzer_port: int) -> int:
-        """0 if there is none, or if something else has been attached since."""
+        """The module port on an analyzer port, or 0 if there is none or it was disconnected."""
         cabled = dict(enumerate(self._cables, 1)).get(analyzer_port, 0)
         return cabled if self._name in self._bench.attached else 0
 
@@ -81,7 +81,7 @@ class ModuleHardware:
         return self._mismatch(f, port) + beyond
 
     def thru(self, f: RealArray, first: int, second: int) -> ComplexArray:
-        """Neither flush nor matched, and not the same from its two ends."""
+        """The S of a thru state, which is not flush, not matched and not symmetric."""
         extra = _THRU_DELAY - self._delay(1) - self._delay(2)
         through = self._path(f, first) * self._path(f, second) * delayed(f, extra)
         ends = (self._mismatch(f, port) + 0.02 * port * through**2 for port in (first, second))
@@ -100,7 +100,7 @@ class ModuleHardware:
                 s[:, row, row] = self.reflection(f, ports[row], state)
             elif isinstance(state, int) and (row == column or state == ports[column]):
                 s[:, row, column] = self.thru(f, ports[row], state)[:, 0, int(row != column)]
-        # The data in the module holds only once it is warm.
+        # The stored data is valid only after the module has warmed up.
         s *= 0.98 if self.seconds_until_warm else 1
         return s
 

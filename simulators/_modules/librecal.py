@@ -1,4 +1,4 @@
-"""The LibreCAL's firmware, after its source. Every line is answered, if only with an empty one."""
+"""The LibreCAL's firmware, based on its source. Every line gets a reply, which may be empty."""
 
 import functools
 import re
@@ -10,7 +10,7 @@ from .._base import Emulator, Surroundings, Unit
 from .._transport.link import ClientLink
 from .hardware import ModuleHardware
 
-# In GHz: uneven, as the factory's is.
+# In GHz. The grid is uneven, like that of the factory data.
 _BELOW_1_MHZ = np.linspace(9e-6, 1e-3, 163, endpoint=False).round(6)
 _GRID = np.concatenate([_BELOW_1_MHZ, np.arange(2, 200) / 2e3, np.arange(10, 851) / 100])
 _FILE_NAME = re.compile(r"P([1-4])_(OPEN|SHORT|LOAD)|P(12|13|14|23|24|34)_THROUGH")
@@ -21,7 +21,7 @@ _ERROR = "ERROR"
 
 
 class LibreCalEmulator(Emulator):
-    """``writes`` notes each command that would alter the module for good."""
+    """A LibreCAL. `writes` logs each command that would change the module permanently."""
 
     serial_port = True
 

@@ -36,7 +36,8 @@ def _ecal(product: str, ports: int, top: float, *states: tuple[complex, float]) 
     )
 
 
-# Where the states are mere "impedances", their offsets differ, so any two meet at some frequency.
+# In some modules the states are arbitrary impedances with different offsets, so any two of them are
+# equal at some frequency.
 _MODELS = {
     "librecal": _librecal("0.3.0"),
     "librecal-0.2.0": _librecal("0.2.0"),
@@ -48,11 +49,11 @@ _SERIAL = "5mNkR0s+AAAA"
 
 
 class SimulatedModule:
-    """An electronic calibration module on a simulator's bench; ``Simulator.add_module`` makes one.
+    """A simulated electronic calibration module. Get one from `Simulator.add_module`.
 
     Attributes:
-        address: what to give as the module of a calibration.
-        closed: whether it has been unplugged.
+        address: The address to give as the module of a calibration.
+        closed: True after it has been unplugged.
     """
 
     def __init__(
@@ -76,24 +77,24 @@ class SimulatedModule:
             analyzer.ecal, self.address = self._hardware, "instrument"
         else:
             raise InputError(
-                f"an ECal module needs a Keysight PNA, E5080 or Streamline, and the "
-                f"{analyzer.unit.product} is none; a LibreCAL works with any analyzer"
+                "an ECal module needs a Keysight PNA, E5080 or Streamline, not the "
+                f"{analyzer.unit.product}; a LibreCAL works with any analyzer"
             )
         self.attach()
 
     def attach(self) -> None:
-        """Put it on the analyzer's ports again, in place of whatever is there."""
+        """Connect the module to the analyzer's ports again, replacing whatever is there."""
         self._hardware.attach()
 
     @property
     def commands(self) -> tuple[str, ...]:
-        """The commands received, oldest first. An ECal's are among its analyzer's."""
+        """The commands received, oldest first. For an ECal, all commands of its analyzer."""
         if self._server:
             self._server.settle()
         return tuple((self._librecal or self._analyzer).surroundings.commands)
 
     def close(self) -> None:
-        """Pull its USB cable. It is safe to call twice."""
+        """Unplug the module's USB cable. It is safe to call twice."""
         self.closed = True
         if self._server:
             self._server.close()

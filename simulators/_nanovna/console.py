@@ -49,7 +49,7 @@ class ShellUnit(Unit):
 
 
 class Refusal(Exception):
-    """A command's complaint, which the shell prints like any other output."""
+    """A command's error message, which the shell prints like any other output."""
 
 
 class Shell(Emulator):
@@ -57,7 +57,7 @@ class Shell(Emulator):
 
     serial_port = True
     immune_to = ("unterminated", "lagging-done")
-    drops_typeahead = False  # whether what comes in during a command is lost
+    drops_typeahead = False  # whether input that arrives during a command is lost
     unit: ShellUnit
 
     def __init__(self, unit: ShellUnit, surroundings: Surroundings) -> None:
@@ -141,7 +141,7 @@ def lines(*texts: object) -> str:
 
 
 def integer(text: str, bits: int = 32) -> int:
-    """As the firmware reads one: up to the first foreign character, and wrapping round."""
+    """Parse an integer as the firmware does: stop at the first invalid character, and wrap."""
     match = _INTEGER.match(text)
     if match is None:
         return 0

@@ -50,8 +50,8 @@ class Original(NanoVna):
         self.reload_calibration()
         super().set_sweep(start, stop, 0)
 
-    def points_complaint(self) -> str:
-        return super().points_complaint() if self.unit.mask_bits else "sweep points exceeds range"
+    def points_error(self) -> str:
+        return super().points_error() if self.unit.mask_bits else "sweep points exceeds range"
 
     def sweep_status(self) -> str:
         start, stop = np.array([self.panel.start, self.panel.stop], np.uint32).astype(np.int32)
@@ -158,7 +158,8 @@ class Sysjoint(NanoVna):
 
     def help(self, arguments: list[str]) -> Output:
         usages = {
-            "scan": "scan {start(Hz)} [stop] [points]" + " [outmask]" * bool(self.unit.mask_bits),
+            "scan": "scan {start(Hz)} [stop] [points]"
+            + (" [outmask]" if self.unit.mask_bits else ""),
             "sweep": "sweep {start(Hz)} [stop] [points]",
             "data": "data [array]",
             "cal": "cal [load|open|short|thru|done|reset|on|off]",
@@ -169,7 +170,7 @@ class Sysjoint(NanoVna):
     def before_scan(self, start: int, stop: int, points: int) -> None:
         self.set_sweep(start, stop, points)
 
-    def points_complaint(self) -> str:
+    def points_error(self) -> str:
         return f"sweep points exceeds range {self.unit.min_points} -{self.unit.max_points}"
 
     def sweep_time(self, channels: int) -> float:

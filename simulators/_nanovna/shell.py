@@ -98,7 +98,7 @@ class NanoVna(Shell):
             raise Refusal("frequency range is invalid")
         points = rest[0] % 2**16 if rest else self.panel.points
         if not self.unit.min_points <= points <= self.unit.max_points:
-            raise Refusal(self.points_complaint())
+            raise Refusal(self.points_error())
         asked = (rest[1] | forced_bits) % 2**16 if len(rest) == 2 else 0
         mask = asked & self.unit.mask_bits
         self.before_scan(start, stop, points)
@@ -199,7 +199,9 @@ class NanoVna(Shell):
             self.busy_for = self.sweep_time(2)
 
     def reload_calibration(self) -> None:
-        """Older firmware interpolates from the last saved slot, over an unsaved calibration."""
+        """Older firmware interpolates the last saved slot, which overwrites an unsaved
+        calibration.
+        """
         if self.panel.correction:
             self.panel.calibration = "slot 0"
 
@@ -238,7 +240,7 @@ class NanoVna(Shell):
     def scanned_channels(self, mask: int) -> list[int]:
         return [0, 1]
 
-    def points_complaint(self) -> str:
+    def points_error(self) -> str:
         return f"sweep points exceeds range {self.unit.max_points}"
 
     def sweep_status(self) -> str:
@@ -254,7 +256,7 @@ class NanoVna(Shell):
         return len(self.f) * (channels / self.bandwidth_hz() + 3e-3)
 
     def _sweep_by_itself(self) -> None:
-        """Catch up with the front panel, unless too little time has passed for a whole sweep."""
+        """Update the free-running sweep, if enough time has passed for a whole sweep."""
         since = time.monotonic() - max(self._grid_set_at, changed_at(self.bench))
         if not self.panel.paused and since >= self.duration(self.sweep_time(2)):
             self._measure([0, 1], 0, asked=False)

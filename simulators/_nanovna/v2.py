@@ -53,7 +53,7 @@ class V2Unit(Unit):
 
 
 class V2(Emulator):
-    """It sweeps for ever into a FIFO, which drops new records while it is full."""
+    """A V2. It sweeps continuously into a FIFO, which drops new records while it is full."""
 
     serial_port = True
     immune_to = ("unterminated", "lagging-done")
@@ -182,7 +182,7 @@ class V2(Emulator):
             self._caught_up += due / self.unit.rate
         else:
             due, self._caught_up = room * (changed or time_has_passed), now
-        # The oldest records are those that fit, and they are of the device that was there then.
+        # The FIFO keeps the oldest records, which are of the device that was connected then.
         stale = changed and (due > room or not self.timed)
         self._fifo += self._records(min(due, room), self._last if stale else None)
         self._position += max(due - room, 0)
@@ -239,7 +239,7 @@ def _lost_in_smoothing(f: RealArray) -> ComplexArray:
 
 
 def _length(command: bytes) -> int:
-    """How many bytes this command has, as far as those at hand tell."""
+    """The length of this command in bytes, as far as the received bytes show it."""
     opcode = command[0]
     if opcode == _WRITE_FIFO:
         return 3 + sum(command[2:3])

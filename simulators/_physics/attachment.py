@@ -19,7 +19,7 @@ from .devices import DEVICES, Z0, Device, Response
 
 Attachable = str | Network | Response
 
-# Instruments set whole hertz, so a file's frequency may be met only so nearly.
+# Instruments round to whole hertz, so allow this difference from a file's frequencies.
 _SAME_FREQUENCY = 1.0
 
 
@@ -42,7 +42,7 @@ class Attachment:
 def attachment(
     thing: Attachable, port: int | Sequence[int], ports: int, *, reverse: bool, as_is: bool
 ) -> Attachment:
-    """Check ``thing`` and place it. ``as_is`` takes a network's numbers for a raw recording."""
+    """Check `thing` and assign its ports. With `as_is`, a network is a raw recording."""
     span = (-np.inf, np.inf)
     if isinstance(thing, str):
         if thing not in DEVICES:
@@ -85,7 +85,7 @@ def _from_function(response: Response) -> Device:
 
 
 def _probed(response: Response) -> ComplexArray:
-    """The function's answer for three frequencies, wherever it is defined."""
+    """The function's result for three frequencies at which it is defined."""
     steps = np.array([1.0, 1.01, 1.02])
     for frequency in (1e8, 1e7, 1e6, 1e10, 3e10, 1e11):
         with contextlib.suppress(InputError):

@@ -1,4 +1,4 @@
-"""The physical bench: what an analyzer's receivers see of the attached device."""
+"""The physical bench: the signals that an analyzer's receivers get from the attached device."""
 
 import contextlib
 import threading
@@ -23,23 +23,35 @@ _REFERENCE_BANDWIDTH = 1e3
 
 
 class PhysicalBench:
-    """An analyzer's imperfect ports with cables, connectors and a device; no server.
+    """A model of an analyzer's imperfect ports, with cables, connectors and a device.
+
+    It gives raw sweeps directly, without a server or a protocol. A `Simulator` uses one as its
+    `bench`. The system impedance is 50 Ω.
 
     Args:
-        seed: draws the error boxes, and all that is random afterwards.
-        quality: from 0, a poor NanoVNA, to 1, a good PNA. None draws it from the seed.
-        noise: the standard deviation of Re and Im of a raw value at 1 kHz bandwidth and low
-            frequency; it doubles towards ``max_frequency``. None suits the quality.
-        repeatability: the standard deviation of the reflection that each new connection adds
-            at ``max_frequency``. None suits the quality, or is 0 where ``noise`` is 0.
-        drift: the relative change of the tracking per hour; directivity moves a tenth of that.
-        leakage: the size of the signal that goes round the device from port to port.
-        cable_length: of each test cable, in metres.
-        max_frequency: where the imperfections reach their nominal size. It is no limit.
-        band_edges: the source's gain and phase step here; each is the lowest frequency of a band.
-        one_path: only port 1 drives, as on a NanoVNA.
-        error_boxes: False serves what is attached as it is, by default without noise.
-        clock: gives seconds, to let drift run by itself; see also `wait`.
+        seed: The seed for the error boxes and for all later random values.
+        quality: From 0 (a poor NanoVNA) to 1 (a good PNA). `None` chooses it from the seed.
+        noise: The standard deviation of the real and of the imaginary part of a raw value, at 1 kHz
+            bandwidth and low frequency. It doubles towards `max_frequency`. `None` chooses a value
+            that fits the quality.
+        repeatability: The standard deviation of the reflection that each new connection adds at
+            `max_frequency`. `None` chooses a value that fits the quality, or 0 if `noise` is 0.
+        drift: The relative change of the tracking per hour. The directivity changes by a tenth of
+            this.
+        leakage: The linear magnitude of the signal that bypasses the device from port to port.
+        cable_length: The length of each test cable, in metres.
+        max_frequency: The frequency at which the imperfections reach their nominal size, in hertz.
+            Higher frequencies can still be measured.
+        band_edges: The frequencies at which the source's gain and phase jump, in hertz. Each is the
+            lowest frequency of a band.
+        ports: The number of ports, at least 2.
+        one_path: If true, only port 1 drives, as on a NanoVNA.
+        error_boxes: If false, the raw data equals the attached device, by default without noise.
+        clock: A function that returns the time in seconds, so that the bench drifts by itself. See
+            also `wait`.
+
+    Raises:
+        InputError: A value is out of range.
     """
 
     def __init__(
@@ -63,8 +75,10 @@ class PhysicalBench:
         _require_sizes(quality=quality, noise=noise, repeatability=repeatability)
         _require_sizes(drift=drift, leakage=leakage, cable_length=cable_length)
         if (quality or 0) > 1 or ports < 2 or not max_frequency > 0:
-            raise InputError("a bench needs a quality up to 1, two ports and a top above 0 Hz")
-        # Separate streams, so that sweeps which depend on the time of day change no others.
+            raise InputError(
+                "a bench needs a quality up to 1, at least two ports and a max_frequency above 0 Hz"
+            )
+        # Use separate random streams, so that free-running sweeps do not change the other results.
         streams = np.random.default_rng(seed).spawn(4)
         design, self._contact_rng, self._asked_rng, self._unasked_rng = streams
         drawn = design.random()
@@ -97,10 +111,19 @@ class PhysicalBench:
     def attach(
         self, device: Attachable, port: int | Sequence[int] = 1, *, reverse: bool = False
     ) -> None:
-        """Connect a name in ``DEVICES``, a ``Network`` or a function of frequency.
+        """Connect a device to the ports.
 
-        A two-port goes on ports 1 and 2, or on a pair such as ``port=(3, 4)``; ``reverse`` turns
-        it round. Whatever was on those ports comes off, and loose connectors there are tightened.
+        Whatever was on those ports is removed, and loose connectors there are tightened.
+
+        Args:
+            device: A name in `DEVICES`, a `Device`, a `Network`, or a function that takes
+                frequencies in hertz and returns S shaped `(points,)` or `(points, ports, ports)`.
+            port: The port of a one-port device, or the ports of a larger one, such as `(3, 4)`. By
+                default a two-port is connected to ports 1 and 2.
+            reverse: Connect the device turned round.
+
+        Raises:
+            InputError: The device is unknown, or does not fit the ports.
         """
         new = attachment(device, port, self.ports, reverse=reverse, as_is=not self.error_boxes)
         with self._lock:
@@ -108,7 +131,7 @@ class PhysicalBench:
             self._reattach([*kept, new], new.ports)
 
     def turn_round(self) -> None:
-        """Swap what ports 1 and 2 are connected to, as for a one-path instrument's second sweep."""
+        """Swap the connections of ports 1 and 2, as for a one-path instrument's second sweep."""
         swapped = {1: 2, 2: 1}
         with self._lock:
             self._reattach(
@@ -120,7 +143,7 @@ class PhysicalBench:
 
     @contextlib.contextmanager
     def set_aside(self) -> Iterator[None]:
-        """Put back, at the end of a ``with`` block, what was attached at its start."""
+        """A context manager that reconnects the present devices when its block ends."""
         before = self._attachments
         try:
             yield
@@ -129,31 +152,50 @@ class PhysicalBench:
 
     @property
     def attached(self) -> str:
-        """What is on the ports, in words."""
+        """A description of what is connected to the ports."""
         names = [str(each) for each in self._attachments if each.name != "nothing"]
         return ", ".join(names) or "nothing"
 
     def loosen(self, port: int = 1, *, size: float = 0.02) -> None:
-        """Let a connector's reflection jump by about ``size`` each sweep, until the next attach."""
+        """Simulate a loose connector, until the next `attach` on this port.
+
+        Its reflection changes randomly by about `size` from sweep to sweep.
+        """
         self._unsettle(port, [size, size, 0])
 
     def move_cable(self, port: int = 1, *, size: float = 0.05) -> None:
-        """Let a cable's phase swing by about ``size`` radians each sweep, until the next attach."""
+        """Simulate a moving cable, until the next `attach` on this port.
+
+        Its phase changes randomly by about `size` radians from sweep to sweep.
+        """
         self._unsettle(port, [0, 0, size])
 
     def wait(self, seconds: float) -> None:
-        """Let the bench drift as if this much time had passed."""
+        """Apply the drift of this many seconds. It returns at once."""
         _require_sizes(seconds=seconds)
         self._switched_on -= seconds
 
     def truth(self, f: ArrayLike) -> Network:
-        """What is attached now, on all ports: what a perfect calibration gives back."""
+        """Return the true S-parameters on all ports, at the frequencies `f` in hertz.
+
+        A perfect calibration would give this result.
+
+        Raises:
+            InputError: An attached `Network` does not cover the frequencies.
+        """
         with self._lock:
             frequencies = self._covered(f)
             return Network(frequencies, self._device(frequencies), name=self.attached)
 
     def measure(self, f: ArrayLike, *, bandwidth: float = 1e3, averages: int = 1) -> Network:
-        """One raw sweep of all ports. On a one-path bench only port 1's column is measured."""
+        """Return one raw sweep of all ports, at the frequencies `f` in hertz.
+
+        The IF `bandwidth`, in hertz, and the number of `averages` set the noise. On a one-path
+        bench only the parameters that port 1 drives are measured.
+
+        Raises:
+            InputError: An attached `Network` does not cover the frequencies.
+        """
         reading = self._read(f, bandwidth, averages)
         s = np.zeros_like(reading.clean)
         measured = np.zeros((self.ports, self.ports), bool)
@@ -165,7 +207,11 @@ class PhysicalBench:
     def switch_terms(
         self, f: ArrayLike, *, bandwidth: float = 1e3, averages: int = 1
     ) -> tuple[Network, Network]:
-        """Forward a2/b2 and reverse a1/b1, as measured through what is attached."""
+        """Return the forward (a2/b2) and reverse (a1/b1) switch terms, as one-port networks.
+
+        They are measured through the attached device, so attach a thru first. The arguments are
+        those of `measure`.
+        """
         reading = self._read(f, bandwidth, averages)
         forward, reverse = (
             Network(reading.f, ratio(reading.incident(*path), reading.outgoing(*path)))
@@ -174,7 +220,7 @@ class PhysicalBench:
         return forward, reverse
 
     def _reattach(self, attachments: list[Attachment], ports: Sequence[int] = ()) -> None:
-        """The connections on ``ports``, or else on all, are made anew."""
+        """Make new connections on `ports`, or on all ports if none are given."""
         with self._lock:
             self._attachments = sorted(attachments, key=lambda each: min(each.ports))
             for number in ports or range(1, self.ports + 1):
@@ -213,13 +259,13 @@ class PhysicalBench:
             if not (covered := each.covers(frequencies)).all():
                 low, high = map(format_frequency, each.span)
                 raise InputError(
-                    f"{each.name} is known from {low} to {high} only, and so not "
+                    f"{each.name} is known from {low} to {high} only, and cannot be measured "
                     f"{describe_frequencies(frequencies, ~covered)}"
                 )
         return frequencies
 
     def _device(self, f: RealArray) -> ComplexArray:
-        """A port is bare where nothing is on it, and beyond the span of what is on it."""
+        """S of all ports. A port is bare if nothing is on it, or outside its device's span."""
         s = DEVICES["nothing"](f) * np.eye(self.ports)
         for each in self._attachments:
             index = np.array(each.ports) - 1
@@ -253,7 +299,7 @@ def read(
 
 
 def note_switching(bench: PhysicalBench) -> None:
-    """What is attached has changed by itself, as a module does; no connector was touched."""
+    """Record that the attached device switched its state, without a new connection."""
     with bench._lock:
         bench._path.forget_responses()
         bench._changed_at = time.monotonic()
@@ -267,4 +313,4 @@ def changed_at(bench: PhysicalBench) -> float:
 def _require_sizes(**sizes: float | None) -> None:
     for name, size in sizes.items():
         if size is not None and not 0 <= size < np.inf:
-            raise InputError(f"{name} must be a finite number from 0 up, not {size!r}")
+            raise InputError(f"{name} must be a finite number of at least 0, not {size!r}")

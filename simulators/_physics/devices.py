@@ -1,4 +1,4 @@
-"""Things to attach: lumped and line models that hold at any frequency, in a 50 Ω system."""
+"""Devices to attach: lumped and line models for any frequency, in a 50 Ω system."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -19,14 +19,24 @@ Response = Callable[[RealArray], ArrayLike]
 
 @dataclass(frozen=True)
 class Device:
-    """Something that can be attached. Call it with frequencies in hertz for its S-parameters."""
+    """A device that can be attached to a simulated bench.
+
+    Call it with frequencies in hertz to get its S-parameters.
+
+    Attributes:
+        description: A short description.
+        ports: The number of ports.
+        response: A function that takes an array of frequencies in hertz. It returns the
+            S-parameters in 50 Ω, shaped `(points, ports, ports)`. A one-port may return
+            `(points,)`, and a constant device may return the value of a single point.
+    """
 
     description: str
     ports: int
     response: Response
 
     def __call__(self, f: ArrayLike) -> ComplexArray:
-        """S-parameters shaped (points, ports, ports)."""
+        """Return the S-parameters at `f`, in hertz, shaped `(points, ports, ports)`."""
         frequencies = np.atleast_1d(np.asarray(f, float))
         s = np.asarray(self.response(frequencies), complex)
         shape = (len(frequencies), self.ports, self.ports)
@@ -87,7 +97,7 @@ def _amplifier(f: RealArray) -> ComplexArray:
 
 
 def _jw(f: RealArray) -> ComplexArray:
-    """1 µHz stands in for 0 Hz, where a capacitor has no finite impedance."""
+    """jω, with 1 µHz in place of 0 Hz, where a capacitor's impedance is infinite."""
     return 2j * np.pi * np.maximum(f, 1e-6)
 
 
@@ -131,7 +141,7 @@ def _multiband_antenna(f: RealArray) -> ComplexArray:
 
 
 def _resonator(f: RealArray) -> ComplexArray:
-    """An unloaded Q of 2,500, which two equal couplings load to 2,000."""
+    """A resonator with an unloaded Q of 2,500, and a loaded Q of 2,000 with two equal couplings."""
     inductance = 2500 * 400 / (2 * np.pi * 145e6)
     return _in_series(_tuned(f, 145e6, inductance, 400))
 
@@ -171,3 +181,4 @@ DEVICES: Mapping[str, Device] = MappingProxyType(
         "resonator": Device("a resonator at 145 MHz with a loaded Q of 2,000", 2, _resonator),
     }
 )
+"""The built-in devices that can be attached to a simulated bench, by name."""

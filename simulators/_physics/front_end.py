@@ -1,4 +1,4 @@
-"""What lies between an analyzer's receivers and the end of its test cable, drawn from a seed."""
+"""The random errors between an analyzer's receivers and the end of its test cable."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ def graded(quality: float, poor: float, good: float) -> float:
 
 
 def rising(f: RealArray, top: float) -> RealArray:
-    """From 0 at DC through 1 at ``top``; it levels off, so that models hold beyond."""
+    """A curve from 0 at DC through 1 at `top`. It levels off, so models stay valid above `top`."""
     return 2 * f / (f + top)
 
 

@@ -31,7 +31,7 @@ def idle_load(port: int) -> Device:
 
 
 def on_two_ports(device: Device | Network, pair: Sequence[int]) -> Device:
-    """What the analyzer sees of ``pair``, with each other port ended in its ``idle_load``."""
+    """The two-port between the ports in `pair`, with each other port ended in its `idle_load`."""
     whole = attachment(device, 1, device.ports, reverse=False, as_is=False).device
     outer = np.array(pair) - 1
     idle = np.setdiff1d(np.arange(whole.ports), outer)

@@ -1,4 +1,4 @@
-"""What an instrument does to raw data by itself, and what a driver must therefore switch off."""
+"""The processing that an instrument applies to raw data, which a driver must switch off."""
 
 import numpy as np
 
@@ -16,12 +16,12 @@ def user_corrected(f: RealArray, raw: ComplexArray, reflection: bool) -> Complex
 
 
 def factory_corrected(raw: ComplexArray, reflection: bool) -> ComplexArray:
-    """A linear correction: twelve terms absorb it, but it no longer fits the switch terms."""
+    """A linear correction. Twelve terms can remove it, but the switch terms no longer fit."""
     return (raw - 0.01j) / 0.93 if reflection else raw / (0.88 - 0.05j)
 
 
 def gain_ranged(raw: ComplexArray) -> ComplexArray:
-    """A receiver that changes its gain for weak signals, which no calibration can absorb."""
+    """A receiver that changes its gain for weak signals, which no calibration can correct."""
     return np.where(np.abs(raw) < 0.3, raw * (1.02 + 0.03j), raw)
 
 

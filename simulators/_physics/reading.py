@@ -12,7 +12,7 @@ from ...network._support.arrays import ComplexArray, RealArray
 class ReceiverReading:
     """Waves relative to the driving port's incident wave. Ports count from 1.
 
-    Noise is drawn when a wave is first read, so a long sweep costs only what is used of it.
+    Noise is generated when a wave is first read, so unused waves cost nothing.
 
     Attributes:
         clean: b(receiver) / a(source) without noise, shaped (points, receiver, source).

@@ -1,4 +1,4 @@
-"""The way from the source to the receivers: every port's front end, round a device."""
+"""The path from the source to the receivers: the front end of every port, and the device."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _CACHED_GRIDS = 64
 
 @dataclass
 class SampledPath:
-    """What has been worked out for one list of frequencies."""
+    """The cached results for one list of frequencies."""
 
     f: RealArray
     front_ends: list[Network]
@@ -24,7 +24,7 @@ class SampledPath:
 
 
 class SignalPath:
-    """The part of a bench that is drawn once from its seed; see ``PhysicalBench`` for the rest."""
+    """The part of a bench that is generated once from its seed. `PhysicalBench` has the rest."""
 
     def __init__(
         self,
@@ -84,7 +84,7 @@ class SignalPath:
         return raw
 
     def drifted(self, f: RealArray, raw: ComplexArray, change: float) -> ComplexArray:
-        """The raw ratios once the tracking has changed by this part of itself."""
+        """The raw ratios after the tracking has changed by this fraction."""
         if not change:
             return raw
         moved = change * (0.5 + 0.5 * rising(f, self._top))[:, None, None]

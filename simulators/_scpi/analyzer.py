@@ -1,4 +1,4 @@
-"""The sweep engine and the data chain behind every SCPI family."""
+"""The sweep engine and the data processing that all SCPI families share."""
 
 import time
 from typing import Any, ClassVar
@@ -23,7 +23,7 @@ _STIMULUS = ("start", "stop", "points", "type", "bandwidth", "power", "averaging
 
 
 class Analyzer(ScpiInstrument):
-    """Channels that sweep the bench. Sweeps are worked out when somebody looks, not by a thread."""
+    """Channels that sweep the bench. Sweeps are computed on demand, not by a thread."""
 
     unswept: ClassVar[complex] = 0j
     unknown_trace: ClassVar[tuple[int, str]] = (-221, "")
@@ -41,7 +41,7 @@ class Analyzer(ScpiInstrument):
         self.channels[1].selected = 1
 
     def set_up_as_owner(self, channel: Channel) -> None:
-        """Leave the instrument as it is found in a lab: calibrated, and with a port extension."""
+        """Set the instrument up as is usual in a lab: calibrated, and with a port extension."""
         channel.settings |= {"correction": True, "calibration": "the owner's"}
         if "extension" in channel.settings:
             channel.settings["extension"] = True
@@ -136,7 +136,7 @@ class Analyzer(ScpiInstrument):
         return needed | {1, 2} if corrects_both_ways else needed
 
     def sweep_time(self, channel: Channel) -> float:
-        """One sweep from one port."""
+        """The duration of one sweep from one port, in seconds."""
         per_point = self.point_averages(channel) / channel.settings["bandwidth"] + 20e-6
         return len(channel.frequencies()) * per_point + _RETRACE
 
@@ -160,7 +160,7 @@ class Analyzer(ScpiInstrument):
     def start(self, channel: Channel, sweeps: int = 1, *, awaited_by_opc: bool = True) -> None:
         lag = self.surroundings.faults.take("lagging-done")
         starts = time.monotonic() + (lag.delay if lag else 0)
-        # Channels take turns.
+        # Channels sweep one after another.
         others = [
             each.run.ends for each in self.channels.values() if each.run and each is not channel
         ]
@@ -188,7 +188,7 @@ class Analyzer(ScpiInstrument):
         return max((run.ends for run in runs if run.awaited_by_opc), default=None)
 
     def looks_busy(self, channel: Channel) -> bool:
-        """What a polled flag says, which can lag behind the trigger."""
+        """The value of a polled busy flag, which can lag behind the trigger."""
         run = channel.run
         if run and run.lags and time.monotonic() < run.starts:
             return False
@@ -198,7 +198,7 @@ class Analyzer(ScpiInstrument):
         return channel.run is not None
 
     def catch_up(self, channel: Channel) -> None:
-        """Let a free-running channel hold a new sweep, if there has been time for a whole one."""
+        """Give a free-running channel a new sweep, if enough time has passed for a whole one."""
         now = time.monotonic()
         since = now - max(channel.changed_at, channel.swept_at, changed_at(self.bench))
         cycle = self.duration(self._cycle_time(channel))
@@ -207,7 +207,7 @@ class Analyzer(ScpiInstrument):
             channel.swept_at = now
 
     def raw(self, channel: Channel, quantity: Quantity) -> ComplexArray:
-        """What the receivers hold, however old it is."""
+        """The receivers' last data, which may be old."""
         self.catch_up(channel)
         reading = channel.held.get(self.checked(quantity).source)
         points = len(channel.frequencies())
@@ -274,7 +274,7 @@ class Analyzer(ScpiInstrument):
         channel.averaged += sweeps
         bandwidth = channel.settings["bandwidth"] / (by_point * fresh)
         reading = read(self.bench, f, bandwidth, self.power(channel) - _USUAL_POWER, asked=asked)
-        # Receivers that are tuned away from the source do not hear it.
+        # Receivers that are tuned away from the source get no signal.
         if not self.settings.get("output", True) or channel.settings.get("offset"):
             reading = reading.without_source()
         return {

@@ -17,7 +17,7 @@ _S_PARAMETER = re.compile(r"S0?([1-9])_?0?([1-9])")
 
 @dataclass(frozen=True)
 class Quantity:
-    """What a trace measures: a wave such as ``("b", 2)``, perhaps over another one."""
+    """What a trace measures: a wave such as `("b", 2)`, or the ratio of two waves."""
 
     source: int
     wave: Wave

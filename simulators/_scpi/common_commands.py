@@ -1,4 +1,4 @@
-"""The commands that all makers spell alike."""
+"""The commands that are the same for all makers."""
 
 from typing import ClassVar
 

@@ -1,4 +1,4 @@
-"""What IEEE 488.2 and SCPI ask of every instrument: messages, common commands, the error queue."""
+"""The parts of IEEE 488.2 and SCPI that every instrument has: messages, common commands, errors."""
 
 import functools
 import time
@@ -24,9 +24,9 @@ class ScpiUnit(Unit):
     """One SCPI product.
 
     Attributes:
-        clamps: values out of range go to the nearest limit silently, instead of being refused.
-        lacks: headers of the family that contain one of these are unknown to this product.
-        traits: other ways in which it departs from its family; each family names its own.
+        clamps: Values out of range are silently set to the nearest limit, instead of refused.
+        lacks: The product does not know the family's headers that contain one of these strings.
+        traits: Other differences from its family. Each family defines its own names.
     """
 
     maker: str
@@ -74,7 +74,7 @@ class ScpiInstrument(Emulator):
 
     @abstractmethod
     def pending_until(self) -> float | None:
-        """When the sweeps that hold back ``*OPC?`` will have ended."""
+        """The time at which the sweeps that delay `*OPC?` will end."""
 
     def defaults(self, scope: Scope) -> dict[str, Any]:
         return {each.name: each.default for each in _settings(type(self)) if each.scope == scope}
@@ -134,7 +134,8 @@ class ScpiInstrument(Emulator):
     def _answer(self, link: ClientLink, commands: list[list[str]]) -> None:
         path: list[str] = []
         replies: list[bytes] = []
-        # Once for the whole message, so that a busy computer does not slip a sweep into it.
+        # Advance once per message, so that a busy computer cannot insert a sweep between its
+        # commands.
         with self.lock:
             self.advance()
         for pieces in commands:

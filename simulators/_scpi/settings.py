@@ -44,7 +44,7 @@ class Text:
 
 
 class Keyword:
-    """One of some mnemonics, kept and answered in its short form."""
+    """A choice of mnemonics. It is stored and returned in its short form."""
 
     def __init__(self, mnemonics: str) -> None:
         self._forms = {

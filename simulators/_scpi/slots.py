@@ -18,7 +18,7 @@ _TRACE_SETTINGS = (
 
 
 class SlotAnalyzer(StandardAnalyzer):
-    """Only the displayed channels sweep, and only the first so many traces of each."""
+    """Only the displayed channels sweep, and only the traces up to each channel's trace count."""
 
     SETTINGS = tuple(
         SettingSpec(f"{root}:{pattern}", "trace", name, kind, default)

@@ -99,7 +99,7 @@ class Call:
         return self.arguments[index]
 
     def text(self, index: int = 0) -> str:
-        """A string; instruments also take a bare word for one."""
+        """A string argument. Instruments also accept a word without quotes."""
         return unquoted(self.argument(index))
 
     def at_most(self, count: int) -> None:

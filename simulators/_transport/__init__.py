@@ -1,1 +1,1 @@
-"""The wires by which a client reaches a simulated instrument."""
+"""The transports through which a client reaches a simulated instrument."""

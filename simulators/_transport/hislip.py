@@ -101,7 +101,7 @@ class HislipSession(ClientLink):
         self.reply_unread, self._message_id = False, message.parameter
         if message.kind == Kind.TRIGGER:
             return b"*TRG\n"
-        return message.payload + b"\n" * (message.kind == Kind.DATA_END)
+        return message.payload + b"\n" if message.kind == Kind.DATA_END else message.payload
 
     def write(self, data: bytes, *, end: bool = True) -> None:
         if self.clearing.is_set():

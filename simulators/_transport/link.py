@@ -19,7 +19,7 @@ class Cleared(Exception):
 
 
 class Plug:
-    """A signal, for all threads of a server, that ``select`` can wait on."""
+    """A stop signal for all threads of a server, which `select` can wait on."""
 
     def __init__(self) -> None:
         self._signal, self._handle = socket.socketpair()
@@ -34,7 +34,7 @@ class Plug:
     def wait(
         self, readers: Sequence[Any] = (), writers: Sequence[Any] = (), timeout: float | None = None
     ) -> list[Any]:
-        """Those that are ready; none after the time-out."""
+        """Return the readers and writers that are ready, or nothing after the time-out."""
         self.waiting.add(threading.current_thread())
         readable, writable, _ = select.select([self._signal, *readers], writers, [], timeout)
         self.waiting.discard(threading.current_thread())
@@ -62,7 +62,7 @@ class ClientLink(ABC):
 
     @abstractmethod
     def read(self, timeout: float | None = None) -> bytes:
-        """Some bytes; none after the time-out."""
+        """Return the available bytes, or nothing after the time-out."""
 
     @abstractmethod
     def write(self, data: bytes, *, end: bool = True) -> None:
@@ -70,7 +70,7 @@ class ClientLink(ABC):
 
     @abstractmethod
     def drop(self) -> None:
-        """Hang up on the client."""
+        """Close the connection to the client."""
 
     @abstractmethod
     def close(self) -> None:
@@ -103,7 +103,7 @@ class SocketLink(ClientLink):
         return self.receive() if self.await_input([self.connection], timeout) else b""
 
     def receive(self, flags: int = 0) -> bytes:
-        """What has arrived, once ``select`` has said that something has."""
+        """Read the bytes that have arrived. Call it only after `select` has reported input."""
         try:
             data = self.connection.recv(_CHUNK, flags)
         except OSError as error:

@@ -28,13 +28,13 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class AdapterModel:
-    """How one make of adapter differs.
+    """The differences between makes of adapter.
 
     Attributes:
-        special: what it does to a line of data: an escape is removed, and a Prologix also drops
-            each ``+`` that has none.
-        piece: it forwards a long line in pieces of this size, each as a message of its own.
-        boot_seconds: an Arduino restarts when its port is opened, and hears nothing meanwhile.
+        special: The characters removed from a line of data: escapes, and on a Prologix also each
+            unescaped `+`.
+        piece: A long line is forwarded in pieces of this size, each as a separate message.
+        boot_seconds: An Arduino restarts when its port is opened, and ignores input meanwhile.
     """
 
     version: str
@@ -63,7 +63,7 @@ ADAPTERS = {
 
 
 class GpibAdapter:
-    """The adapter's settings, which outlive a connection. They start as another user left them."""
+    """The adapter's settings, kept between connections. They start as another user left them."""
 
     def __init__(self, model: AdapterModel, instrument: Any) -> None:
         self.model = model
@@ -86,7 +86,8 @@ class _Bus(MessageSession):
         super().__init__(link, adapter.instrument)
         self._adapter, self._settings = adapter, adapter.settings
         self._awake_at = time.monotonic() + self._instrument.duration(adapter.model.boot_seconds)
-        # A read, or a write that the instrument does not accept, holds the adapter until then.
+        # A read, or a write that the instrument does not accept, blocks the adapter until this
+        # time.
         self._gives_up_at = math.inf
         self._unsent = b""
         self._reading = self._until_eoi = False
@@ -99,13 +100,13 @@ class _Bus(MessageSession):
     def _addressed(self) -> bool:
         return self._settings["mode"] == 1 and self._settings["addr"] == GPIB_ADDRESS
 
-    def _attend(self, until: float, *, idle: bool) -> None:
+    def _service_client(self, until: float, *, idle: bool) -> None:
         if self._unsent:
-            self._go_on_writing(idle)
+            self._continue_writing(idle)
             if self._input and idle:
                 return
         elif self._reading:
-            self._go_on_reading()
+            self._continue_reading()
         if time.monotonic() >= self._gives_up_at:
             # Neither time-out is reported to the host.
             self._unsent, self._reading, self._gives_up_at = b"", False, math.inf
@@ -113,7 +114,7 @@ class _Bus(MessageSession):
             content = bytes(line[1])
             self._received = self._received[line.end() :]
             if content.startswith(b"++"):
-                self._obey(content[2:].decode("latin-1").lower().split(), idle)
+                self._run_command(content[2:].decode("latin-1").lower().split(), idle)
             elif content:
                 self._forward(content, idle)
             return
@@ -129,13 +130,15 @@ class _Bus(MessageSession):
         size = self._adapter.model.piece or max(len(data), 1)
         for start in range(0, len(data), size):
             piece = data[start : start + size] + _TERMINATORS[self._settings["eos"]]
-            # The instruments take EOI for a line feed.
-            self._unsent += piece + b"\n" * (self._settings["eoi"] and piece[-1:] != b"\n")
+            # The instruments treat EOI as a line feed.
+            if self._settings["eoi"] and not piece.endswith(b"\n"):
+                piece += b"\n"
+            self._unsent += piece
         self._reading, self._until_eoi = bool(self._settings["auto"]), True
         self._start_waiting()
-        self._go_on_writing(idle)
+        self._continue_writing(idle)
 
-    def _go_on_writing(self, idle: bool) -> None:
+    def _continue_writing(self, idle: bool) -> None:
         room = len(self._unsent)
         if not idle and self._instrument.input_buffer is not None:
             room = max(self._instrument.input_buffer - len(self._input), 0)
@@ -144,7 +147,7 @@ class _Bus(MessageSession):
         if not (self._unsent or self._reading):
             self._gives_up_at = math.inf
 
-    def _go_on_reading(self) -> None:
+    def _continue_reading(self) -> None:
         if not (self._output and self._addressed):
             return
         data, self._output = bytes(self._output), bytearray()
@@ -158,12 +161,12 @@ class _Bus(MessageSession):
     def _start_waiting(self) -> None:
         self._gives_up_at = time.monotonic() + self._settings["read_tmo_ms"] / 1000
 
-    def _obey(self, words: list[str], idle: bool) -> None:
+    def _run_command(self, words: list[str], idle: bool) -> None:
         name, *arguments = words or [""]
         if name == "savecfg" and not self._adapter.model.saves_changes:
-            self._complain(words, "it writes the AR488's EEPROM")
+            self._reject(words, "it writes the AR488's EEPROM")
         elif name in self._settings:
-            self._set_or_tell(name, arguments)
+            self._set_or_query(name, arguments)
         elif name == "ver":
             self._say(self._adapter.model.version)
         elif name == "read":
@@ -172,19 +175,19 @@ class _Bus(MessageSession):
             if idle and self._addressed and not self._output:
                 self._instrument.nothing_to_read()
         elif name not in ("spoll", "clr", "loc", "ifc", "llo"):
-            self._complain(words, "unknown to the adapter")
+            self._reject(words, "unknown to the adapter")
             self._say("Unrecognized command")
         elif self._addressed:
             self._command_instrument(name)
 
-    def _set_or_tell(self, name: str, arguments: list[str]) -> None:
+    def _set_or_query(self, name: str, arguments: list[str]) -> None:
         low, high = self._adapter.ranges[name]
         if not arguments:
             self._say(self._settings[name])
         elif re.fullmatch(r"[0-9]{1,5}", arguments[0]) and low <= int(arguments[0]) <= high:
             self._settings[name] = int(arguments[0])
         else:
-            self._complain([name, *arguments], f"not from {low} to {high}")
+            self._reject([name, *arguments], f"not from {low} to {high}")
 
     def _command_instrument(self, name: str) -> None:
         if name == "spoll":
@@ -200,5 +203,5 @@ class _Bus(MessageSession):
     def _say(self, reply: object) -> None:
         self._link.write(f"{reply}\r\n".encode())
 
-    def _complain(self, words: list[str], reason: str) -> None:
+    def _reject(self, words: list[str], reason: str) -> None:
         self._instrument.surroundings.rejected.append(f"++{' '.join(words)}: {reason}")

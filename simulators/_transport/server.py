@@ -49,7 +49,7 @@ class Server:
                 self._thread(lambda: self._accept(plug, listener, serve, emulator)).start()
 
     def stop(self) -> None:
-        """End every connection and refuse new ones, but keep the address from other programs."""
+        """End every connection and refuse new ones, but keep the address reserved."""
         if self._end_threads() and self._listener:
             self._listener.close()
             self._listener = _bound(self.port)
@@ -62,13 +62,13 @@ class Server:
             self._folder.cleanup()
 
     def settle(self) -> None:
-        """Wait until what clients have sent has been carried out; commands need not answer.
+        """Wait until all commands that clients have sent are executed, even those with no reply.
 
         It does not wait for the end of a long sweep, nor for a client to read its reply.
         """
         deadline, stalled_for = time.monotonic() + _LONGEST_WORK, 0.0
         while (plug := self._plug) and time.monotonic() < deadline and stalled_for < _LONGEST_STALL:
-            # In this order, as each sign is set before the one in front of it is cleared.
+            # Read the flags in this order: each is set before the previous one is cleared.
             arriving = has_input(self._listener) or self._accepting
             links = dict(self._links)
             working = [link for link in links if link.has_input() or link.busy]
@@ -121,7 +121,9 @@ class Server:
                     try:
                         serve(link)
                     except InputError as error:
-                        _log.warning("the simulator cannot measure, and hangs up: %s", error)
+                        _log.warning(
+                            "the simulator cannot measure, and closes the connection: %s", error
+                        )
                         link.drop()
             finally:
                 del self._links[link]
@@ -143,7 +145,7 @@ class Server:
 def _bound(port: int) -> socket.socket:
     listener = socket.socket()
     try:
-        if sys.platform != "win32":  # there it would let two servers share a port
+        if sys.platform != "win32":  # on Windows it would let two servers share a port
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind((HOST, port))
     except (OSError, OverflowError, TypeError) as error:

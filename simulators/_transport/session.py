@@ -1,4 +1,4 @@
-"""What a LAN gateway and a GPIB adapter share: they pass whole messages, and hold a reply."""
+"""The base of a LAN gateway and a GPIB adapter: they pass whole messages, and buffer a reply."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from .link import ClientLink
 
 
 class MessageSession(ClientLink):
-    """A client as the instrument sees it. It is attended to whenever the instrument waits."""
+    """A client as the instrument sees it. Its requests are handled while the instrument waits."""
 
     framed = True
 
@@ -21,12 +21,12 @@ class MessageSession(ClientLink):
         self._output_ends = False
 
     @abstractmethod
-    def _attend(self, until: float, *, idle: bool) -> None:
-        """Do one thing that the client has asked for, or wait for it until then."""
+    def _service_client(self, until: float, *, idle: bool) -> None:
+        """Handle one request of the client, or wait for one until the time `until`."""
 
     def read(self, timeout: float | None = None) -> bytes:
         while not self._input:
-            self._attend(math.inf, idle=True)
+            self._service_client(math.inf, idle=True)
         if self._output:
             self._output.clear()
             self._instrument.reply_was_lost()
@@ -40,7 +40,7 @@ class MessageSession(ClientLink):
     def sleep(self, seconds: float) -> None:
         end = time.monotonic() + seconds
         while time.monotonic() < end:
-            self._attend(end, idle=False)
+            self._service_client(end, idle=False)
 
     def close(self) -> None:
         self._link.close()

@@ -55,7 +55,7 @@ class _Vxi11Session(MessageSession):
     def drop(self) -> None:
         raise Closed
 
-    def _attend(self, until: float, *, idle: bool) -> None:
+    def _service_client(self, until: float, *, idle: bool) -> None:
         if self._read:
             self._answer_read(self._read, idle)
         if len(self._received) >= 4:
@@ -85,7 +85,9 @@ class _Vxi11Session(MessageSession):
             case _Procedure.WRITE:
                 flags, size = struct.unpack_from("!II", arguments, 12)
                 data = arguments[20 : 20 + size]
-                self._input += data + b"\n" * bool(flags & _END_FLAG and data[-1:] != b"\n")
+                if flags & _END_FLAG and not data.endswith(b"\n"):
+                    data += b"\n"
+                self._input += data
                 self._reply(call, 0, size)
             case _Procedure.READ:
                 _, size, milliseconds, _, flags, character = struct.unpack_from("!6I", arguments)

@@ -18,14 +18,14 @@ _SEGMENT = f"{SENSE}:FSEGMent<s>"
 _EXTENSION = "CALCulate<c>:REFerence:EXTension:PORT<p>"
 _SOURCES = Keyword("AUTO MANual EXTernal EXTTogpib REMote")
 _SHOCKLINE_SOURCES = Keyword("INTernal MANual EXTernal REMote")
-# In dBm. They are typical figures: a real unit's depend on the model and the frequency.
+# Typical values in dBm. On a real unit they depend on the model and the frequency.
 _LEVELS = {"HIGH": -3.0, "LOW": -20.0}
 _HOLD = Keyword("CONTinuous HOLD SINGle")
 _USER_RATIO = re.compile(r"USR,([AB])([1-4]),(?:([AB])([1-4])|1),PORT([1-4])")
 
 
 class AnritsuEmulator(SlotAnalyzer):
-    """Its traits are ``greets``, before the first reply, and ``ascii blocks``."""
+    """Its traits are `greets` (it sends a greeting before the first reply) and `ascii blocks`."""
 
     SETTINGS = (
         FREQUENCY_OFFSET,

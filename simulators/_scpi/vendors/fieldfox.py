@@ -13,7 +13,7 @@ _LAYOUTS = Keyword("D1 D2 D3 D12H D11_23 D12_34")
 
 
 class FieldFoxEmulator(SlotAnalyzer):
-    """One channel of four traces, with linear sweeps only. Its other modes know no NA command."""
+    """One channel of four traces, with linear sweeps only. Other modes refuse NA commands."""
 
     SETTINGS = (
         SettingSpec(f"{SENSE}:AVERage[:STATe]", "channel", "averaging", SWITCH, True),
@@ -44,7 +44,7 @@ class FieldFoxEmulator(SlotAnalyzer):
     def leave_odd_settings(self) -> None:
         super().leave_odd_settings()
         self.channels[1].settings["type"] = "LIN"
-        self.channels[1].selected = 1  # no query tells which it is
+        self.channels[1].selected = 1  # no query returns the selection
         self.settings["mode"] = "SA"
 
     def channel(self, call: Call) -> Channel:
@@ -54,7 +54,7 @@ class FieldFoxEmulator(SlotAnalyzer):
 
     def store(self, values: Values, name: str, value: Any, call: Call) -> None:
         super().store(values, name, value, call)
-        # The user's calibration lies on top of the factory's.
+        # The user's calibration is applied after the factory's, and needs it.
         if name == "factory correction" and not value:
             values["correction"] = False
         elif name == "correction" and value:

@@ -47,7 +47,7 @@ class EcalHost(PnaStimulus):
 
     @command(f"{_CONTROL}:STATe")
     def set_state(self, call: Call) -> None:
-        """The paths are not independent: whatever another port had is lost."""
+        """Set a path's state. The paths are not independent: the other ports lose their states."""
         ports, state = self._path(call), self._state(call)
         thru: dict[int, str | int] = dict(zip(ports, ports[::-1], strict=True))
         self._module(call).switch({ports[0]: state} if len(ports) == 1 else thru)

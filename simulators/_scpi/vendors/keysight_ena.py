@@ -14,13 +14,13 @@ _SOURCES = Keyword("INTernal EXTernal MANual BUS")
 _TYPES = Keyword("LINear LOGarithmic SEGMent POWer")
 _RECEIVERS = {"A": ("b", 1), "B": ("b", 2), "R1": ("a", 1), "R2": ("a", 2)}
 _LAYOUT = re.compile(r"D1[1-4_]*")
-# The channels in each of Copper Mountain's numbered layouts, as far as four channels go.
+# The number of channels in each of Copper Mountain's numbered layouts, up to four channels.
 _CHANNELS_IN_LAYOUT = (1, 2, 2, 3, 3, 4)
 _SEGMENT_HEADER = 7
 
 
 class EnaStyle(SlotAnalyzer):
-    """A channel is held, waits for a trigger, or measures. Only TRIG:SING holds back *OPC?."""
+    """A channel is held, waits for a trigger, or measures. Only TRIG:SING delays *OPC?."""
 
     SETTINGS = (
         SettingSpec(f"{SENSE}:SWEep:TYPE", "channel", "type", _TYPES, "LIN"),
@@ -77,7 +77,7 @@ class EnaStyle(SlotAnalyzer):
 
     @command(f"{SENSE}:SEGMent:DATA")
     def set_segment_table(self, call: Call) -> None:
-        """5, the span's form, four flags for optional columns, the count, and then the rows."""
+        """The arguments: 5, the span's form, four flags for optional columns, a count, the rows."""
         values = self.numbers(call.arguments)
         header, body = values[:_SEGMENT_HEADER], values[_SEGMENT_HEADER:]
         width = 3 + sum(map(bool, header[2:6]))

@@ -32,7 +32,7 @@ _NOT_FOUND = 107, "Requested measurement not found"
 
 
 class PnaEmulator(EcalHost):
-    """Named measurements in channels that come and go. Its trait is ``gain ranging``."""
+    """Named measurements in channels that can be added and deleted. Its trait is `gain ranging`."""
 
     SETTINGS = (
         SettingSpec(f"{SENSE}:CORRection:EXTension[:STATe]", "channel", "extension", SWITCH, False),
@@ -80,7 +80,7 @@ class PnaEmulator(EcalHost):
         ranging = "gain ranging" in self.unit.traits
         channel.settings["gain ranging"] = ranging
         channel.settings["factory correction"] = "AUTO" if ranging else "OFF"
-        # As where the owner has made a user preset, a new channel is corrected too.
+        # A new channel is corrected too, as it is when the owner has saved a user preset.
         if self.channels.get(1):
             channel.settings["correction"] = self.channels[1].settings["calibration"] is not None
         return channel

@@ -12,7 +12,7 @@ _TABLE_FORM = Keyword("SSTOP CSPAN")
 
 
 class PnaStimulus(SegmentByNumber):
-    """A channel sweeps in one of four modes, while the trigger source is the whole instrument's."""
+    """Each channel sweeps in one of four modes. All channels share one trigger source."""
 
     SETTINGS = (
         SettingSpec(f"{SENSE}:SWEep:TYPE", "channel", "type", _TYPES, "LIN"),

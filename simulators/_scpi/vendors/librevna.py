@@ -54,7 +54,8 @@ class LibreVnaEmulator(Analyzer):
 
     def set_up_as_owner(self, channel: Channel) -> None:
         super().set_up_as_owner(channel)
-        # Only erasing it switches a calibration off remotely, so owners do that by hand first.
+        # A calibration can be switched off remotely only by erasing it, so owners switch it off by
+        # hand first.
         channel.settings["correction"] = "calibrated" in self.unit.traits
         for trace in channel.traces.values():
             trace["de-embedded"] = True
@@ -81,7 +82,7 @@ class LibreVnaEmulator(Analyzer):
 
     def store(self, values: Values, name: str, value: Any, call: Call) -> None:
         if isinstance(value, int | float) and call.argument()[-1] not in "0123456789.":
-            raise ScpiError(-104)  # it knows neither units nor MIN and MAX
+            raise ScpiError(-104)  # it accepts neither units nor MIN and MAX
         if name in ("start", "stop", "bandwidth"):
             value = float(int(value))
         super().store(values, name, value, call)
@@ -183,7 +184,7 @@ class LibreVnaEmulator(Analyzer):
         self.pause()
         self.abort()
         self._stops_at = 0.0
-        # The answer to a *OPC? whose client has left goes to whoever is connected now.
+        # If the client of a *OPC? has disconnected, the reply goes to the next client.
         if self._owes_completion:
             self._owes_completion = False
             call.link.write(b"1\n")

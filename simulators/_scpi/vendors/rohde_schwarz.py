@@ -207,7 +207,7 @@ class Rohde(RohdeStimulus):
         if number not in self.channels:
             self.channels[number] = channel = self.new_channel()
             if first := self.channels.get(1):
-                # As where the owner has made a user preset, a new channel is corrected too.
+                # A new channel is corrected too, as it is when the owner has saved a user preset.
                 channel.settings["correction"] = first.settings["calibration"] is not None
                 if "zva" in self.unit.traits:
                     channel.settings["continuous"] = first.settings["continuous"]
@@ -241,7 +241,7 @@ class Rohde(RohdeStimulus):
 
 
 class ZvlEmulator(Rohde):
-    """It measures S-parameters only, and has a spectrum mode that knows none of their commands."""
+    """It measures only S-parameters. Its spectrum mode refuses the network analyzer commands."""
 
     SETTINGS = (SettingSpec("INSTrument[:SELect]", "instrument", "mode", _ZVL_MODES, "NWA"),)
 

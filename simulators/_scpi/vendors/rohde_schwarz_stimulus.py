@@ -14,7 +14,7 @@ _AVERAGING = Keyword("AUTO FLATten REDuce MOVing")
 
 
 class RohdeStimulus(SegmentByNumber):
-    """In single mode, INIT starts a counted group of sweeps, which holds back *OPC?."""
+    """In single mode, INIT starts a counted group of sweeps, which delays *OPC?."""
 
     SETTINGS = (
         SettingSpec(f"{SENSE}:SWEep:TYPE", "channel", "type", _TYPES, "LIN"),
