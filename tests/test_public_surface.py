@@ -70,6 +70,8 @@ def test_what_counts_as_compatible(promised, now, kept):
 def test_the_api_reference_has_every_package():
     pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs/reference/api").iterdir())
     assert set(re.findall(r"automodule:: vnabench\.(\S+)", pages)) == set(PACKAGES)
+    constants = {name for name, thing in names_and_values() if not callable(thing)}
+    assert set(re.findall(r"data:: (\S+)", pages)) == constants
 
 
 def test_the_contents_list_every_page_of_the_manual():

@@ -9,22 +9,13 @@ sys.path.insert(0, str(Path(__file__).parent))
 project = "vnabench"
 release = installed_version("vnabench")
 
-extensions = [
-    "myst_parser",
-    "sphinx.ext.autodoc",
-    "sphinx.ext.napoleon",
-    "contents_from_index",
-    "markdown_docstrings",
-]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "contents_from_index", "api_reference"]
 myst_heading_anchors = 4
-# Napoleon turns "Args:" and "Raises:" into field lists.
+# The sections "Args:" and "Raises:" of a docstring become field lists.
 myst_enable_extensions = ["fieldlist"]
-napoleon_numpy_docstring = False
-napoleon_use_ivar = True
 
 autodoc_default_options = {
     "members": True,
-    "undoc-members": True,
     "inherited-members": "BaseException, str, tuple, Struct",
     "no-value": True,
     "member-order": "groupwise",
