@@ -32,6 +32,12 @@ _SAME_WAY_ROUND = Caveat(
     "was it turned round?",
     "assumed",
 )
+# NanoVNA-Saver calibrates on top of the NanoVNA's own calibration, but our drivers read raw data.
+_IMPORTED = Caveat(
+    "the imported calibration is valid only if it was made on this instrument, with the "
+    "instrument's own calibration off; if you are not sure, calibrate again",
+    "assumed",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,6 +216,8 @@ def misfits(
     caveats = [Caveat(text, "changed-setup") for text in found]
     if subject.reverse is not None and _same_way_round(subject.raw, subject.reverse, corrected):
         caveats.append(_SAME_WAY_ROUND)
+    if not record.age_known and calibrated is None and sweeps[0].acquisition:
+        caveats.append(_IMPORTED)
     return merged(caveats)
 
 

@@ -1,6 +1,7 @@
 """Other programs' files in the commands, and the reference folder of misleading files."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,3 +129,16 @@ def test_a_folder_gives_its_sweeps_of_every_format_and_nothing_else(tmp_path):
     assert [each.stem for each in results] == ["biases", "metas", "other", "plain", "wrapped"]
     for each in results:
         assert_allclose(Network.load(each).s.ravel(), [0.6j, -0.2], atol=1e-9)
+
+
+def test_a_saver_calibration_warns_on_a_live_sweep_but_not_on_savers_own_files():
+    # What Saver stores while the NanoVNA's own calibration is on: already perfect standards.
+    rows = [f"{megahertz}000000 -1 0 1 0 0 0" for megahertz in range(400, 471, 10)]
+    Path("saver.cal").write_text("\n".join(["# Calibration data for NanoVNA-Saver", *rows, ""]))
+    live = run("measure", "sim:nanovna-h4", "--cal", "saver.cal", "-o", "live.s1p")
+    assert live.status == 0 and "own calibration off" in live.err
+    assert "assumed" in {caveat.kind for caveat in Network.load("live.s1p").caveats}
+
+    Path("saver.s1p").write_text("# Hz S RI R 50\n400000000 0.25 0\n410000000 0.5 0\n")
+    assert run("correct", "saver.cal", "saver.s1p", "-o", "file.s1p").status == 0
+    assert Network.load("file.s1p").caveats == ()
