@@ -1,4 +1,4 @@
-"""A record's sweeps as the checks read them, and what the checks have learnt so far."""
+"""The measured sweeps in the form that the checks need, and the checks' shared state."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -21,13 +21,13 @@ from .finding import Finding, confined_to
 # A full signal, as a multiple of what a load usually reads.
 _USUAL_DIRECTIVITY = 30
 
-# The fewest points, and the least part of the sweep, that count as a band of their own.
+# A band needs at least this many points and this fraction of the sweep.
 _FEWEST_POINTS = 5
 _LEAST_SHARE = 0.05
 
 
 class WeakBand(NamedTuple):
-    """Where a port's standards or a path have too little signal, and their noise over it."""
+    """The frequencies at which a port or a path has too little signal, and the relative noise."""
 
     steps: list[Step]
     marked: BoolArray
@@ -67,7 +67,7 @@ class Evidence:
 
     @property
     def solution(self) -> Solution | None:
-        """The solver's result, as long as nothing that went into it is under suspicion."""
+        """The solver's result, or `None` once any step is suspect."""
         return None if self._aside else self._solution
 
     @property
@@ -82,14 +82,14 @@ class Evidence:
         self._aside.update(names)
 
     def leave_out(self, marked: BoolArray, ports: Iterable[int] = ()) -> None:
-        """Keep the later checks out of a band; for ``ports``, those of their reflections too."""
+        """Exclude a band from later checks, and also from the reflection checks of `ports`."""
         self.left_out = self.left_out | marked
         self.usable = self.usable & ~marked
         for port in ports:
             self.usable_at[port] = self.usable_at[port] & ~marked
 
     def with_signal(self, steps: Iterable[Step]) -> BoolArray:
-        """Where these steps have signal enough; everywhere, if that is next to nowhere."""
+        """Where these steps have enough signal. All true if that leaves too few points."""
         steps, strong = set(steps), ~self.left_out
         for band in self.weak:
             if steps.intersection(band.steps):
@@ -100,9 +100,9 @@ class Evidence:
         return marked.sum() >= max(_FEWEST_POINTS, _LEAST_SHARE * len(self.f))
 
     def is_confined(self, bad: BoolArray, figure: RealArray, good: float) -> bool:
-        """Whether a fault ends sharply, and leaves a band in which ``figure`` is plainly good.
+        """Whether a fault ends sharply and leaves a band in which `figure` is clearly good.
 
-        A wrong standard or kit spoils every frequency, and only shows more at some.
+        A wrong standard or kit affects every frequency, although it is more visible at some.
         """
         rest = self.usable & ~bad
         return self.is_a_band(rest) and quantile_of(figure[rest], 0.9) < good
@@ -152,7 +152,7 @@ class Evidence:
         return self._of(capture.variance, where)
 
     def raw(self, step: Step) -> ComplexArray:
-        """What the solver reads of a step; of a sliding load, roughly."""
+        """The values that the solver uses for a step. For a sliding load, an approximation."""
         if step.position:
             same_load = [s for s in self.steps.values() if s.position and s.at == step.at]
             values = [self.record.readings[each.name].values for each in same_load]
@@ -174,7 +174,7 @@ class Evidence:
         return {way: values for way, values in found.items() if values is not None}
 
     def known(self, step: Step) -> ComplexArray:
-        """The kit's definition of a step, or what the options say of an unknown reflect."""
+        """The kit's definition of a step, or the estimate of an unknown reflect."""
         if step.definition is None:
             estimate = self.record.options.reflect_estimate(self.f)
             return -estimate if step.standard == "open" else estimate
@@ -186,9 +186,9 @@ class Evidence:
 
     @cached_property
     def level(self) -> RealArray:
-        """The size of a full raw signal: the largest that the standards gave.
+        """The magnitude of a full raw signal: the largest that any standard gave.
 
-        While only loads are measured it is a guess, from what they reflect.
+        While only loads are measured, it is estimated from their reflection.
         """
         steps = [step for step in self.steps.values() if step.kind != "switch"]
         if all(step.standard in ("load", "isolation") or step.position for step in steps):
@@ -200,7 +200,7 @@ class Evidence:
         return np.maximum(factor * largest(map(np.abs, present)), 1e-300)
 
     def swing(self, steps: Sequence[Step]) -> RealArray:
-        """Half the widest gap between reflections, whichever went under which name."""
+        """Half the largest difference between the raw reflections. A swap does not change it."""
         if (names := names_of(steps)) not in self._swings:
             pairs = itertools.combinations([self.raw(step) for step in steps], 2)
             self._swings[names] = frozen(largest(np.abs(a - b) for a, b in pairs) / 2)
@@ -208,7 +208,10 @@ class Evidence:
 
     @cached_property
     def reach(self) -> RealArray:
-        """About what a thru passes. Behind pads that is far below ``level``, the directivity."""
+        """The approximate raw transmission of a thru.
+
+        Behind attenuators it is far below `level`, which is then only the directivity.
+        """
         ports = [[s for s in self.steps.values() if s.at == (p,)] for p in self.ports]
         swings = [self.swing(steps) for steps in ports if len(steps) > 2]
         if not swings:
@@ -217,7 +220,7 @@ class Evidence:
 
     @cached_property
     def earlier(self) -> tuple[BoolArray, ErrorModel] | None:
-        """Where an earlier calibration of this instrument reaches, and its terms there."""
+        """The points that an earlier calibration of this instrument covers, and its terms there."""
         earlier = self.record.earlier
         if earlier is None or self.record.second_tier:
             return None
@@ -240,7 +243,7 @@ class Evidence:
         return quantile_of(values, quantile)
 
     def widespread(self, marked: BoolArray, share: float = 0.1) -> bool:
-        """Whether more than a few stray points are marked."""
+        """Whether more than a few isolated points are marked."""
         judged = max(self.usable.sum(), len(self.f) / 3)
         return (marked & self.usable).sum() > share * judged
 
@@ -256,7 +259,7 @@ class Evidence:
         network = self.record.captures[step.name].mean
         if step.kind == "switch":
             return None
-        # A sweep of just the step's own ports holds no other.
+        # A sweep with as many ports as the step contains only the step's own ports.
         held = step.at if network.ports == len(step.at) else self.ports
         if to not in held or source not in held:
             return None
@@ -280,7 +283,7 @@ def largest(traces: Iterable[RealArray]) -> RealArray:
 
 
 def quantile_of(values: RealArray, quantile: float = 0.5) -> float:
-    """A value that has no meaning sorts last, and counts as infinite."""
+    """A quantile in which NaN sorts last and counts as infinite."""
     rank = round(quantile * (len(values) - 1))
     value = float(np.partition(values, rank)[rank])
     return np.inf if np.isnan(value) else value
@@ -295,7 +298,7 @@ def names_of(steps: Iterable[Step]) -> tuple[str, ...]:
 
 
 def in_decibels(ratio: float) -> str:
-    """``−54 dB``."""
+    """A ratio as text, such as `−54 dB`."""
     level = decibels(np.clip(np.nan_to_num(ratio), 1e-10, 1e10))
     return f"{round(float(level))} dB".replace("-", "−")
 

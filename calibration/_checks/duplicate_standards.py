@@ -1,4 +1,7 @@
-"""A port that read the same for two standards: one left on, none on, or one on the other port."""
+"""Checks for two standards that read the same on one port.
+
+The causes are a standard that was left on, no standard, or a standard on another port.
+"""
 
 import dataclasses
 import itertools
@@ -28,7 +31,8 @@ ALIKE = 0.03
 _ALIKE_AMONG_THREE = 0.06
 _CHANGED = 0.15
 _PADDED_MATCH = 0.6
-# The noise as a part of what the standards differ by, and a difference that noise never reaches.
+# The least noise, as a fraction of the difference between the standards, that hides them; and a
+# multiple of the noise that only a real signal reaches.
 _ONLY_NOISE = 0.2
 _ABOVE_NOISE = 8
 
@@ -44,7 +48,7 @@ def repeated_reflections(evidence: Evidence) -> Iterator[Finding]:
         yield dataclasses.replace(
             strays[0],
             steps=tuple(moves),
-            evidence=f"{both} were taken for each other",
+            evidence=f"{both} were swapped",
             remedy="relabel the sweeps",
             detail=f"{strays[0].detail}; and the reverse for {', '.join(strays[1].steps)}",
             relabel=tuple(moves.items()),
@@ -54,7 +58,7 @@ def repeated_reflections(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _groups(evidence: Evidence, port: int) -> list[list[Step]]:
-    """The sets of steps that read alike where the kit says that they differ."""
+    """The groups of steps that read the same although the kit defines them differently."""
     steps = evidence.reflections(port)
     raw = {step: evidence.raw(step) for step in steps}
     gaps = {(a, b): np.abs(raw[a] - raw[b]) for a, b in itertools.combinations(steps, 2)}
@@ -96,7 +100,7 @@ def _alike_pairs(
 
 
 def _only_noise(evidence: Evidence, steps: list[Step]) -> bool:
-    """Whether the steps differ by nothing but noise, with no band in which the port works."""
+    """Whether the steps differ only by noise, and the port works in no band."""
     band = next((band for band in evidence.weak if band.steps == steps), None)
     if band is None or band.marked.mean() < 0.5 or quantile_of(band.noise) < _ONLY_NOISE:
         return False
@@ -106,13 +110,13 @@ def _only_noise(evidence: Evidence, steps: list[Step]) -> bool:
 
 
 def _padded(evidence: Evidence, steps: list[Step]) -> bool:
-    """Whether the steps give a real port, far above their noise, however little they differ."""
+    """Whether the steps differ little, but far more than noise, and give a plausible port."""
     port = steps[0].at[0]
     sweeps = evidence.repeats(steps[0], port, port)
     if len(steps) < 3 or sweeps is None or (len(sweeps) < 2 and len(evidence.f) < 5):
         return False
     match = quantile_of(np.abs(fitted_to(evidence, steps).source_match), 0.9)
-    # In a single sweep, noise would show as a source match that is impossible here and there.
+    # In a single sweep, noise would make the source match impossible at some points.
     clear = len(sweeps) < 2 or above_noise(sweeps, evidence.swing(steps), 30)
     return match < _PADDED_MATCH and clear
 
@@ -125,23 +129,23 @@ def _same(evidence: Evidence, group: list[Step]) -> Finding:
             kind="nothing-connected",
             steps=names_of(group),
             evidence=seen,
-            detail=f"the port saw none of the changes: {detail}",
+            detail=f"changing the standard had no effect: {detail}",
             remedy=(
-                f"check that the standards go on port {port}, that its cable is sound and that "
-                f"the source is on, and {measure_again(group)}"
+                f"check that the standards are connected to port {port}, that its cable is good "
+                f"and that the source is on, and {measure_again(group)}"
             ),
         )
     right = [s for s in group if recognised(evidence, port, evidence.raw(s), evidence.known(s))]
     wrong = [step for step in group if step not in right] if len(right) == 1 else group
-    cause = "one standard was on for both"
+    cause = "the same standard was connected for both"
     if len(wrong) == 1:
-        cause = f"the {right[0].standard} was on for both, by the earlier calibration"
+        cause = f"the earlier calibration shows that the {right[0].standard} was connected for both"
     if any(step.standard == "open" and (len(wrong) > 1 or step in right) for step in group):
         cause += ", or nothing was connected, which reads like an open"
     first = wrong[-1]
     remedy = f"connect the {first.standard} to port {port} and {measure_again([first])}"
     if len(wrong) > 1:
-        remedy += f"; if it was on already, {measure_again(wrong[:1])}"
+        remedy += f"; if it was already connected, {measure_again(wrong[:1])}"
     return Finding(
         kind="same-standard",
         steps=names_of(group),
@@ -159,9 +163,9 @@ def _how_closely(evidence: Evidence, group: list[Step]) -> str:
 
 
 def wrong_port(evidence: Evidence, suspects: list[Step]) -> Finding | None:
-    """Of steps whose own port did not see their standard, those where the other port did.
+    """Find the suspect steps whose standard appeared on another port.
 
-    The other port may hold anything, so it counts only if it changed for that very step.
+    Anything may be connected to the other port, so it counts only if it changed for this step.
     """
     others = evidence.others(suspects[0].at[0])
     return next(filter(None, (_went_on(evidence, suspects, other) for other in others)), None)
@@ -176,7 +180,7 @@ def _went_on(evidence: Evidence, suspects: list[Step], other: int) -> Finding | 
     if not twins:
         return None
     judged = {s: _looks_like(evidence, twin, there[s]) for s, twin in twins.items()}
-    # A port that reads like the open may only have been cleared.
+    # A port that looks like the open may just have been disconnected.
     telling = [s for s in twins if distance(evidence.known(s), bare_port(evidence)) > UNLIKE_BARE]
     strays = [s for s in telling if judged[s] and _arrived(evidence, s, other)]
     pairs = list(itertools.combinations(twins, 2))
@@ -222,7 +226,7 @@ def _looks_like(evidence: Evidence, step: Step, raw: ComplexArray) -> bool | Non
 
 
 def _arrived(evidence: Evidence, step: Step, port: int) -> bool:
-    """Whether a port changed since the step before; for the first step, until the next."""
+    """Whether a port changed since the previous step. The first step is compared with the next."""
     readings = [evidence.entry(each, port, port) for each in evidence.steps.values()]
     index = list(evidence.steps).index(step.name)
     now = readings[index]
@@ -235,7 +239,7 @@ def _differ(evidence: Evidence, a: ComplexArray, b: ComplexArray) -> bool:
 
 
 def _crossed_over(evidence: Evidence, strays: list[Finding]) -> dict[str, str]:
-    """The relabelling, if each port's sweeps are just those that the other port lacks."""
+    """The relabelling, if each port has exactly the sweeps that the other port lacks."""
     steps = [evidence.steps[name] for finding in strays for name in finding.steps]
     ports = steps[0].at[0], steps[-1].at[0]
     other = dict(zip(ports, ports[::-1], strict=True))

@@ -1,4 +1,4 @@
-"""The frequencies at which the solved terms or standards cannot be true."""
+"""The check for frequencies at which the solved terms or standards are physically impossible."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,7 @@ from .finding import Finding
 
 
 def solved_magnitudes(solution: Solution) -> dict[str, tuple[RealArray, Bounds]]:
-    """Each solved magnitude that has an upper bound, under its name in a sentence."""
+    """Each solved magnitude that has an upper bound, by its name in messages."""
     found = {
         f"the {_in_words(name)}": (np.abs(term), MATCH)
         for name, term in solution.model.terms.items()
@@ -56,7 +56,7 @@ def impossible_solution(evidence: Evidence) -> Iterator[Finding]:
     if worst:
         steps = (step.name for step in evidence.trusted() if step.kind != "switch")
         yield impossible(
-            evidence, steps, marked, f"{' and '.join(worst[:2])}, where passive parts stay below 1"
+            evidence, steps, marked, f"{' and '.join(worst[:2])}, but passive parts stay below 1"
         )
 
 

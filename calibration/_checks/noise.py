@@ -20,15 +20,15 @@ from .running_median import NEIGHBOURS, running_median
 # Fractions of a full signal. A warming instrument drifts less than the first between two sweeps.
 _LEAST_MOVEMENT = 0.002
 _MOST_NOISE = 0.03
-# Up to this much, and this change of delay in seconds, is drift that only limits the accuracy.
+# Drift up to this size and this change of delay, in seconds, only limits the accuracy.
 _SLIGHT_MOVEMENT = 0.004
 _SLIGHT_DRIFT = 30e-15
-# Ripple passes for noise in a single trace, so more is allowed until the signal has collapsed.
+# In a single trace ripple looks like noise, so allow more unless the signal has collapsed.
 _MOST_ROUGHNESS = 0.2
 _COLLAPSED = 0.02
 _VANISHED = 0.01
 _NOTCH = 0.1
-# Noise alone gives no such source match, nor such a part of what the reflections show.
+# Noise alone gives neither a source match this low nor a transmission this high.
 _REAL_MATCH = 0.8
 _REAL_THRU = 0.15
 _FEWEST_POINTS = 5
@@ -45,8 +45,8 @@ def scatter(sweeps: ComplexArray) -> RealArray:
 def movement(sweeps: ComplexArray, level: RealArray) -> BoolArray:
     """Where repeated sweeps differ by something other than noise.
 
-    Noise is independent from point to point. Something that moves shifts neighbouring points
-    alike, and makes the same sweep the odd one out at all of them.
+    Noise is independent from point to point. Movement shifts neighbouring points in the same way,
+    so the same sweep deviates at all of them.
     """
     if len(sweeps) < 2:
         return np.zeros(sweeps.shape[1], bool)
@@ -59,7 +59,7 @@ def _movement(sweeps: ComplexArray, size: RealArray) -> BoolArray:
     moving = np.zeros(points, bool)
     if size.max() <= _LEAST_MOVEMENT:
         return moving
-    # Long stretches show a slight movement, and short ones a movement in a part of the band.
+    # Long segments reveal slight movement. Short segments reveal movement in part of the band.
     stretches = [
         slice(start, stop)
         for parts in (1, 2, 4, 8)
@@ -87,7 +87,7 @@ def _orderly(pattern: ComplexArray) -> bool:
 
 
 def _by_chance(samples: float) -> float:
-    """The coherence that noise reaches about once in a million times, and at least a clear one."""
+    """The coherence that noise reaches about once in a million trials, but at least 0.4."""
     return max(float(np.sqrt(1 - np.exp(-14 / samples))), 0.4)
 
 
@@ -148,7 +148,7 @@ def noise_of(reading: Reading) -> float | None:
 
 
 def locate_weak_signal(evidence: Evidence) -> tuple[()]:
-    """Only notes the bands: a mistake that a later check finds may be their cause."""
+    """Record the weak bands without reporting them: a later check may find their cause."""
     for steps, noise, limit in _relative_noise(evidence):
         marked = (noise > limit) & ~evidence.left_out
         if not marked.any():
@@ -167,7 +167,7 @@ def weak_signal(evidence: Evidence) -> Iterator[Finding]:
     bands = [band for band in evidence.weak if trusted.issuperset(band.steps)]
     if not bands:
         return
-    # Where the solution is impossible beside a weak band, that has the same cause.
+    # An impossible solution next to a weak band has the same cause.
     impossible, _ = impossible_band(evidence)
     bands = [
         band._replace(marked=band_around(band.marked, impossible & ~_clear_of(band.marked)))
@@ -190,20 +190,20 @@ def weak_signal(evidence: Evidence) -> Iterator[Finding]:
         steps=names_of(steps),
         evidence="there is too little signal",
         remedy=(
-            "leave those frequencies out, narrow the IF bandwidth, raise the power, or take "
-            "out what attenuates"
+            "leave those frequencies out, narrow the IF bandwidth, raise the power, or remove "
+            "attenuation"
         ),
         detail=f"in {listed(steps)}, {seen}",
     )
 
 
 def _clear_of(weak: BoolArray, margin: int = 2) -> BoolArray:
-    """The edge of a weak stretch is nearly as bad."""
+    """The points well outside a weak band, whose edges are nearly as bad as the band."""
     return np.convolve(np.pad(weak, margin), np.ones(2 * margin + 1), "valid") == 0
 
 
 def above_noise(sweeps: ComplexArray, signal: RealArray, factor: float) -> bool:
-    """Whether a signal is mostly ``factor`` times the noise of some sweeps, if that shows."""
+    """Whether most of a signal is at least `factor` times the estimated noise of `sweeps`."""
     if len(sweeps) > 1 and sweeps.any():
         noise, _ = _noise_from_repeats(signal, [scatter(sweeps) ** 2 / len(sweeps)])
     else:
@@ -289,13 +289,13 @@ def _is_smooth(signal: RealArray) -> bool:
 def _noise_from_roughness(
     signal: RealArray, traces: Traces, real: BoolArray
 ) -> tuple[RealArray, Limit]:
-    """The roughness of whatever is smoothest, which bounds the noise.
+    """An upper bound of the noise-to-signal ratio, from the smoothest trace.
 
     Error terms may be rough themselves, so roughness does not count where the signal is ``real``.
     """
     signal = np.maximum(signal, 1e-300)
     if len(signal) < 2 * NEIGHBOURS:
-        # So few points show no noise. They do show a signal that has all but vanished.
+        # Too few points to estimate the noise. Only a signal that has nearly vanished is detected.
         return np.where(signal < _VANISHED * signal.max(), np.inf, 0), _MOST_ROUGHNESS
     # A magnitude holds about half of the noise, and stays smooth however fast the phase turns.
     rough = [np.minimum(_roughness(s[0]), 2 * _roughness(np.abs(s[0]))) for s in _present(traces)]
@@ -308,7 +308,7 @@ def _noise_from_roughness(
 
 
 def _in_a_notch(signal: RealArray) -> BoolArray:
-    """The points of a dip that is too narrow to outlast smoothing."""
+    """The points of a dip that is so narrow that smoothing removes it."""
     if signal.min() > _NOTCH * signal.max():
         return np.zeros(len(signal), bool)
     return signal < _NOTCH * running_median(signal)

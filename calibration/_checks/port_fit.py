@@ -1,4 +1,4 @@
-"""Working out a port from what is at hand, and what a raw reflection then looks like."""
+"""Fitting a port's error terms to the available standards, and recognising raw reflections."""
 
 from collections.abc import Sequence
 
@@ -14,12 +14,12 @@ from .context import Evidence, quantile_of
 
 # A real port's source match is 0.01 to 0.7.
 IMPOSSIBLE_MATCH = 0.95
-# How near to a definition a standard reads through an earlier calibration with the same cable.
+# The largest distance from its definition at which an earlier calibration recognises a standard.
 RECOGNISED = 0.08
-# How far from the bare port a standard must be defined to be told from it.
+# A standard must be defined this far from the bare port to be distinguished from it.
 UNLIKE_BARE = 0.25
 BARE_PORT = Open(c=(25e-15,))
-# There and back through 10 m of cable.
+# The round-trip delay of 10 m of cable.
 _LONGEST_DELAY = 100e-9
 
 
@@ -29,7 +29,7 @@ def bare_port(evidence: Evidence) -> ComplexArray:
 
 
 def fitted(raw: Sequence[ComplexArray], known: Sequence[ComplexArray]) -> ErrorNetwork:
-    """A port from its standards. Two leave out the source match, and one the directivity too."""
+    """Fit a port to its standards. Two give no source match; one gives only the tracking."""
     zero = np.zeros_like(raw[0])
     if len(raw) == 1:
         return ErrorNetwork(zero, zero, raw[0] / known[0])
@@ -59,22 +59,22 @@ def reflects(known: ComplexArray) -> bool:
 
 
 def distance(a: ComplexArray, b: ComplexArray) -> float:
-    """How far apart two traces are, a few stray points aside."""
+    """The distance between two traces, ignoring a few outliers."""
     return quantile_of(np.abs(a - b), 0.85)
 
 
 def is_plain_delay(
     f: RealArray, ratio: ComplexArray, *other_grids: RealArray, longest: float = _LONGEST_DELAY
 ) -> bool:
-    """Whether ``ratio`` is surely that of a piece of cable, or of none: its phase is 0 at 0 Hz.
+    """Whether `ratio` is clearly a pure delay (or none), so that its phase is 0 at 0 Hz.
 
-    A swapped short and open put that phase at 180°. The way back to 0 Hz is trusted if the ratio
-    stays at 1, or else over an octave or more (which rules out waveguide) on grids where no whole
-    turn between points, from a delay up to ``longest``, could lead elsewhere.
+    A swapped short and open put that phase at 180°. The extrapolation to 0 Hz is trusted if the
+    ratio stays at 1. Otherwise it needs an octave or more (which excludes waveguide), and grids on
+    which no delay up to `longest` can alias to a different result.
     """
     turns = np.angle(ratio[1:] * ratio[:-1].conj())
     if len(f) > 2 and np.ptp(np.diff(f)) < 1e-3 * (f[1] - f[0]):
-        # On an even grid a delay turns every point alike, however far.
+        # On an even grid a delay turns the phase by the same angle at every step.
         usual = np.angle(np.exp(1j * turns).sum())
         turns = np.angle(np.exp(1j * (turns - usual)))
     else:
@@ -103,7 +103,7 @@ def _free_of_aliases(f: RealArray, longest: float) -> bool:
 
 
 def continues_earlier(evidence: Evidence, port: int, tracking: ComplexArray) -> bool:
-    """Whether a tracking is that of the earlier calibration, but for a change of cable."""
+    """Whether a tracking equals that of the earlier calibration, except for a change of cable."""
     if (found := evidence.earlier_port(port)) is None or evidence.record.earlier is None:
         return False
     inside, earlier = found
@@ -113,7 +113,7 @@ def continues_earlier(evidence: Evidence, port: int, tracking: ComplexArray) -> 
 
 
 def recognised(evidence: Evidence, port: int, raw: ComplexArray, known: ComplexArray) -> bool:
-    """Whether the earlier calibration sees this standard in a sweep, on whatever cable."""
+    """Whether a sweep, corrected by the earlier calibration, is this standard on any cable."""
     if (found := evidence.earlier_port(port)) is None or evidence.record.earlier is None:
         return False
     inside, earlier = found
@@ -126,7 +126,7 @@ def recognised(evidence: Evidence, port: int, raw: ComplexArray, known: ComplexA
 
 
 def earlier_misfit(evidence: Evidence, step: Step) -> RealArray | None:
-    """How far from its definition a step reads through the earlier calibration, in its span."""
+    """The distance of a step from its definition, with the earlier calibration, within its span."""
     if (found := evidence.earlier_port(step.at[0])) is None:
         return None
     inside, earlier = found

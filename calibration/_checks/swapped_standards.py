@@ -1,4 +1,4 @@
-"""Standards under the wrong names: each guess at the truth is solved, and the ports compared."""
+"""Checks for mislabelled standards: each possible labelling is solved, and the results compared."""
 
 import itertools
 from collections.abc import Iterator
@@ -26,11 +26,11 @@ from .port_fit import (
 # Definitions that are closer than this magnify every error tenfold or more.
 _LEAST_SEPARATION = 0.1
 _LEAST_RESIDUAL = 0.03
-# A flange or a probe lands within some micrometres, which shows at hundreds of gigahertz.
+# A flange or probe repeats only to some micrometres, which matters at hundreds of gigahertz.
 _RESIDUAL_PER_HERTZ = 0.1 / 1e12
-# Less than this limits the accuracy, and shows no wrong standard.
+# A smaller residual limits the accuracy, but does not indicate a wrong standard.
 _SLIGHT_RESIDUAL = 0.1
-# Below the impossible, a source match tells only if another guess gives a far better one.
+# A poor but possible source match is evidence only if another labelling gives a far better one.
 _POOR_MATCH = 0.5
 _GOOD_MATCH = 0.3
 
@@ -74,7 +74,7 @@ def mislabelled(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _defined_alike(evidence: Evidence, steps: list[Step]) -> BoolArray:
-    """Where no three of the definitions are well apart."""
+    """Where the kit does not have three clearly different definitions."""
     known = [evidence.known(step) for step in steps]
     distinct = [
         np.all([np.abs(one - other) > _LEAST_SEPARATION for other in known[:index]], axis=0)
@@ -99,7 +99,7 @@ def _kit_alike(evidence: Evidence, steps: list[Step], alike: BoolArray) -> Findi
 
 
 def _misfit(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding | None:
-    """With more than three standards: those that fit no one port."""
+    """With more than three standards: report if no single set of error terms fits them all."""
     if len(steps) == 3:
         return None
     residual, allowed = labelled.residual, _allowed_residual(evidence, steps)
@@ -108,12 +108,12 @@ def _misfit(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding 
     if not widespread and (residual[misfits] < _SLIGHT_RESIDUAL).all():
         return None
     worst = quantile_of(residual[misfits], 0.9)
-    seen = f"corrected, they miss their definitions by up to {worst:.2g}"
+    seen = f"after correction they differ from their definitions by up to {worst:.2g}"
     if widespread and (finding := _explained(evidence, steps, labelled, seen)):
         return finding
     marked = without_gaps(misfits)
     confined = not widespread or evidence.is_confined(marked, residual / allowed, 0.3)
-    suspects, hint = _odd_ones(evidence, steps) if widespread else (steps, "")
+    suspects, hint = _suspects(evidence, steps) if widespread else (steps, "")
     if confined:
         evidence.leave_out(marked)
     return evidence.finding(
@@ -129,13 +129,13 @@ def _misfit(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding 
 
 def _impossible(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding | None:
     port, match = steps[0].at[0], np.abs(labelled.network.source_match)
-    # Where two sweeps are identical there is no solution at all, which the solver says.
+    # Two identical sweeps have no solution at all. The solver reports that.
     solved = np.abs(labelled.network.tracking) > 1e-12 * evidence.level
     core = ~(match < IMPOSSIBLE_MATCH) & evidence.usable & solved
     if not core.any():
         return None
     seen = f"port {port} solves to a source match of about {np.median(match[core]):.2g}"
-    real = f"{seen}, and a real port's is below 1"
+    real = f"{seen}, but a real port's is below 1"
     widespread = evidence.widespread(core)
     marked = band_around(core, ~(match < MATCH.doubtful)) & ~evidence.left_out
     if evidence.widespread(marked) and (finding := _explained(evidence, steps, labelled, real)):
@@ -148,14 +148,14 @@ def _impossible(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Find
         steps=names_of(steps),
         evidence=f"{listed(steps)} give an impossible port",
         remedy=f"check that the kit is the one in use, and {measure_again(steps)}",
-        detail=f"{real}; it is so {evidence.where(core)}",
+        detail=f"{real}; this happens {evidence.where(core)}",
     )
 
 
 def _explained_below(
     evidence: Evidence, steps: list[Step], impossible: BoolArray, seen: str
 ) -> Finding | None:
-    """In a bad band at the top no labels fit, which must not hide a swap that shows below it."""
+    """Look for a swap in the lower half of the sweep: in a bad upper band no labelling fits."""
     usable = evidence.usable
     evidence.usable = lower = usable & (np.cumsum(usable) <= usable.sum() / 2)
     finding = None
@@ -166,13 +166,13 @@ def _explained_below(
 
 
 def _judged(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Finding | None:
-    """What can be wrong with a port that is possible."""
+    """Check a port whose error terms are physically possible."""
     port = steps[0].at[0]
     if finding := swapped_short_and_open(evidence, port):
         return finding
     if finding := changed_standard(evidence, steps):
         return wrong_port(evidence, [evidence.steps[finding.steps[0]]]) or finding
-    # Over a narrow span, some wrong guess may suit a poor port by chance.
+    # Over a narrow span, a wrong labelling may fit a poor port by chance.
     if labelled.match > _POOR_MATCH and evidence.f[-1] >= 2 * evidence.f[0]:
         seen = f"port {port} solves to a source match of {labelled.match:.2g}"
         return _explained(evidence, steps, labelled, seen, _GOOD_MATCH)
@@ -201,7 +201,7 @@ def _allowed_residual(evidence: Evidence, steps: list[Step]) -> RealArray:
 def _explained(
     evidence: Evidence, steps: list[Step], labelled: _Guess, seen: str, best_match: float = 0.85
 ) -> Finding | None:
-    """The simplest guess that gives a real port, with the earlier calibration as arbiter."""
+    """Report the simplest labelling that gives a real port. An earlier calibration breaks ties."""
     port = steps[0].at[0]
     truths: list[dict[Step, Step | None]] = [{step: None} for step in steps]
     truths.extend({a: b, b: a} for a, b in itertools.combinations(steps, 2))
@@ -210,7 +210,7 @@ def _explained(
     allowed = evidence.typical(_allowed_residual(evidence, steps), 0.9)
     guesses = [_guess(evidence, steps, truth) for truth in truths]
     fits = [guess for guess in guesses if guess.match < best_match and guess.misfit < allowed]
-    # With a standard to spare, a true explanation removes most of the misfit.
+    # With a redundant standard, the right labelling removes most of the misfit.
     fits = [guess for guess in fits if guess.misfit <= labelled.misfit / 2]
     if not fits:
         return None
@@ -223,7 +223,9 @@ def _explained(
     best, *rivals = sorted(equals, key=lambda guess: (len(guess.truth) > 2, guess.badness))
     if None in best.truth.values():
         return _bare(evidence, best, rivals, seen)
-    return _swapped(best, rivals, f"{seen}; relabelled, the source match is {best.match:.2g}")
+    return _swapped(
+        best, rivals, f"{seen}; after relabelling, the source match is {best.match:.2g}"
+    )
 
 
 def _bare(evidence: Evidence, best: _Guess, rivals: list[_Guess], seen: str) -> Finding:
@@ -233,10 +235,15 @@ def _bare(evidence: Evidence, best: _Guess, rivals: list[_Guess], seen: str) -> 
         kind="nothing-connected",
         steps=names_of(suspects),
         evidence=f"it seems that nothing was connected for {' or '.join(names_of(suspects))}",
-        detail=f"{seen}; with nothing on for {step.name}, the source match is {best.match:.2g}",
+        detail=f"{seen}; if nothing was connected for {step.name}, the source match is "
+        f"{best.match:.2g}",
         remedy=(
             f"connect the {step.standard} to port {step.at[0]} and {measure_again([step])}"
-            + (f"; if it was on, {measure_again(suspects[1:])}" if suspects[1:] else "")
+            + (
+                f"; if it was already connected, {measure_again(suspects[1:])}"
+                if suspects[1:]
+                else ""
+            )
         ),
     )
 
@@ -244,12 +251,12 @@ def _bare(evidence: Evidence, best: _Guess, rivals: list[_Guess], seen: str) -> 
 def _swapped(best: _Guess, rivals: list[_Guess], seen: str) -> Finding:
     steps = list(best.truth)
     if other := next((guess for guess in rivals if not guess.truth.keys() & steps), None):
-        # Among four standards, swapping one pair fits just as swapping the other does.
+        # With four standards, swapping one pair fits as well as swapping the other pair.
         steps += other.truth
         return Finding(
             kind="swapped",
             steps=names_of(steps),
-            evidence=f"it seems that {_story(best)}, or that {_story(other)}",
+            evidence=f"it seems that {_describe(best)}, or that {_describe(other)}",
             remedy=measure_again(steps),
             detail=seen,
         )
@@ -258,18 +265,18 @@ def _swapped(best: _Guess, rivals: list[_Guess], seen: str) -> Finding:
         remedy = (
             f"{measure_again(steps)}; other labels fit as well, so relabel only if you are sure"
         )
-        seen += f"; the other reading is that {_story(rivals[0])}"
+        seen += f"; the other possibility is that {_describe(rivals[0])}"
     return Finding(
         kind="swapped",
         steps=names_of(steps),
-        evidence=f"it seems that {_story(best)}",
+        evidence=f"it seems that {_describe(best)}",
         detail=seen,
         remedy=remedy,
         relabel=tuple((step.name, real.name) for step, real in best.truth.items() if real),
     )
 
 
-def _story(guess: _Guess) -> str:
+def _describe(guess: _Guess) -> str:
     if len(guess.truth) == 2:
         return f"{listed(guess.truth)} are swapped"
     return ", ".join(
@@ -278,8 +285,8 @@ def _story(guess: _Guess) -> str:
     )
 
 
-def _odd_ones(evidence: Evidence, steps: list[Step]) -> tuple[list[Step], str]:
-    """Four standards show that one is wrong, and five show which."""
+def _suspects(evidence: Evidence, steps: list[Step]) -> tuple[list[Step], str]:
+    """The suspect steps and a hint. Four standards show that one is wrong; five show which."""
     allowed = evidence.typical(_allowed_residual(evidence, steps), 0.9)
     without = {s: _guess(evidence, [other for other in steps if other != s], {}) for s in steps}
     suspects = [s for s, g in without.items() if g.misfit < allowed and g.match < IMPOSSIBLE_MATCH]

@@ -1,4 +1,4 @@
-"""Sweeps that were not taken properly, whatever was connected."""
+"""Checks for sweeps with changed settings or missing points."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,12 @@ from .._inputs.settings_diff import changes_between_steps
 from .context import Evidence, listed, measure_again, names_of, quantile_of
 from .finding import Finding
 
-# Rounding in a file may turn this part of a full signal into 0.
+# Rounding in a file may turn this fraction of a full signal into 0.
 _ROUNDED_AWAY = 1e-3
 
 
 def settings_changed(evidence: Evidence) -> Iterator[Finding]:
-    """Names the steps that differ from most of the others."""
+    """Report the steps whose settings differ from those of most other steps."""
     steps = evidence.trusted()
     taken = {step: evidence.record.captures[step.name].mean.acquisition for step in steps}
     steps = [step for step in steps if taken[step]]

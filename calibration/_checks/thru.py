@@ -1,4 +1,4 @@
-"""Transmission where there should be none, none where there should be, and the wrong thru."""
+"""Checks for unexpected transmission, missing transmission, and a wrong thru."""
 
 from collections.abc import Generator, Iterator
 
@@ -17,13 +17,13 @@ from .noise import above_noise
 from .port_fit import kit_allowance
 from .thru_consistency import disagreement, drives_through, one_port_bare, one_port_reversed
 
-# Raw transmission as a part of a full signal. Leakage stays below the first; a thru that the kit
-# defines passes more than the second, and even an attenuator as the unknown thru the third.
+# Raw transmission as a fraction of a full signal. Leakage stays below the first value. A thru that
+# the kit defines exceeds the second. An unknown thru, even an attenuator, exceeds the third.
 _JOINED = 0.1
 _LEAST_DEFINED = 0.03
 _LEAST_UNKNOWN = 0.002
 _MOST_LEAKAGE = 0.02
-# A switch term times a full signal, which is free of the receivers' scale.
+# The limit of a switch term times a full signal. This product is independent of receiver gain.
 _MOST_SWITCH_ECHO = 0.6
 _MOST_DISAGREEMENT = 0.2
 
@@ -44,17 +44,17 @@ def ports_joined(evidence: Evidence) -> Iterator[Finding]:
         f"{between}"
     )
     wanted = "a load on each port" if steps[0].kind == "transmission" else "the standard"
-    remedy = f"take it off, connect {wanted}, and {measure_again(steps)}"
+    remedy = f"remove the thru, connect {wanted}, and {measure_again(steps)}"
     moves = _as_thru(evidence, steps[0]) if len(steps) == 1 else ()
     if len(moves) == 2:
-        yield swapped([steps[0], evidence.steps["thru"]], f"{seen}; and nothing during thru")
+        yield swapped([steps[0], evidence.steps["thru"]], f"{seen}; and nothing passed during thru")
         return
     yield Finding(
         kind="ports-joined",
         steps=names_of(steps),
         evidence=f"the thru was on during {listed(steps)}",
         detail=seen,
-        remedy=remedy + "; relabelling keeps this sweep as the thru" * bool(moves),
+        remedy=f"{remedy}; relabelling keeps this sweep as the thru" if moves else remedy,
         relabel=moves,
     )
 
@@ -70,7 +70,7 @@ def _leaks(evidence: Evidence, way: tuple[int, int], but: Step) -> list[RealArra
 
 
 def _passes(evidence: Evidence, step: Step, way: tuple[int, int], passed: RealArray) -> bool:
-    """Whether much gets through, and it stands out from the noise or from the other steps."""
+    """Whether the transmission is large, and clearly above the noise or the other steps."""
     part = passed / evidence.reach
     # The reach is never above the level, so neither of the two tests below could pass.
     if part.max() <= _JOINED:
@@ -112,9 +112,9 @@ def no_transmission(evidence: Evidence) -> Iterator[Finding]:
         if not dead:
             continue
         (to, source), size = dead[0], sizes[dead[0]]
-        one_way = ", though it passes the other way" if len(dead) < len(ways) else ""
+        one_way = ", although it transmits in the other direction" if len(dead) < len(ways) else ""
         ports = name_ports(step.at) if len(evidence.ports) > 2 else "the ports"
-        # Switch terms are measured through the thru, so they went wrong with it.
+        # Switch terms are measured with the thru connected, so they are wrong too.
         followers = [each for each in evidence.trusted() if each.follows == step.name]
         evidence.set_aside(names_of(followers))
         yield Finding(
@@ -135,7 +135,7 @@ def no_transmission(evidence: Evidence) -> Iterator[Finding]:
 def _is_dead(evidence: Evidence, step: Step, way: tuple[int, int], size: float) -> bool:
     """Whether ``size`` is too little for this step, or is hardly more than the leakage."""
     if step.standard == RECIPROCAL:
-        # These devices are pads, and are meant to pass little.
+        # These devices are attenuators, so little transmission is expected.
         floor, margin, ceiling = _LEAST_UNKNOWN, 1.5, _JOINED
     else:
         floor, margin = _LEAST_DEFINED, 3
@@ -163,10 +163,10 @@ def switch_terms(evidence: Evidence) -> Iterator[Finding]:
             steps=names_of(steps),
             evidence=f"the sweep of {listed(steps)} is too large for a switch term",
             detail=(
-                f"it would have the idle port reflect {max(sizes.values()):.2g} of a "
-                "full signal, far more than a terminated port does"
+                f"the idle port would reflect {max(sizes.values()):.2g} of a full signal, far "
+                "more than a terminated port does"
             ),
-            remedy=f"{measure_again(steps)} with the thru on: a2/b2 forward, a1/b1 in reverse",
+            remedy=f"{measure_again(steps)} with the thru connected: a2/b2 forward, a1/b1 in reverse",
         )
 
 
@@ -195,7 +195,7 @@ def wrong_thru(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _misfit_of(evidence: Evidence, solution: Solution, thru: Step) -> Generator[Finding, None, str]:
-    """Yields the bands that the thru shows as spoiled, and returns what is wrong everywhere."""
+    """Yield findings for bad bands. Return a description of a misfit of the whole sweep, or ""."""
     for text, values, limit, good in _tests_of_the_thru(evidence, solution, thru):
         core = (values > limit) & evidence.usable
         if not core.any():
@@ -220,7 +220,7 @@ def _does_not_fit(evidence: Evidence, thrus: list[Step], seen: str) -> Finding:
     if len(thrus) > 1:
         what = f"{listed(thrus)} do"
         for port in set(thrus[0].at).intersection(*(step.at for step in thrus)):
-            kit = f"the standards of port {port}, which they share, are those of the kit"
+            kit = f"the standards on the shared port {port} are those of the kit"
     elif len(evidence.ports) > 2:
         what = f"{thrus[0].name}, between {name_ports(thrus[0].at)}, does"
     return Finding(
@@ -235,12 +235,13 @@ def _does_not_fit(evidence: Evidence, thrus: list[Step], seen: str) -> Finding:
 def _tests_of_the_thru(
     evidence: Evidence, solution: Solution, thru: Step
 ) -> Iterator[tuple[str, RealArray, RealArray | float, float]]:
-    """A sentence with a gap for a figure, the figure, its limit, and what a good band is below."""
+    """Yield each test: a message template, the values, their limit, and the level that is good."""
     definition = evidence.record.method_definition
     if definition.has_spare_term:
         defined = [step for step in _steps_behind(evidence, thru) if step.definition]
         yield (
-            f"the {thru.name}'s S21·S12 misses what the reflections predict by a fraction of {{}}",
+            f"the {thru.name}'s S21·S12 differs from what the reflections predict by a fraction "
+            f"of {{}}",
             disagreement(evidence, solution, thru),
             _MOST_DISAGREEMENT + kit_allowance(evidence, defined),
             _MOST_DISAGREEMENT / 3,
@@ -250,7 +251,7 @@ def _tests_of_the_thru(
         text = f"the {thru.name} solves to a gain of {{}}"
         yield text, gain.max(axis=1), LINE_GAIN.impossible, LINE_GAIN.doubtful
         ahead, back = map(np.abs, evidence.transmissions(thru).values())
-        text = "the thru's raw transmission differs between the two ways by a factor of {}"
+        text = "the thru's raw transmission differs between the two directions by a factor of {}"
         yield text, np.maximum(ahead / back, back / ahead), 10, 3
     for drive in drives_through(evidence, solution, thru) if thru.definition else ():
         if (match := drive.load_match) is not None:

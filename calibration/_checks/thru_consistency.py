@@ -1,4 +1,4 @@
-"""The thru as a witness against the reflection standards of a full two-port calibration."""
+"""Using the thru to check the reflection standards of a full two-port calibration."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .duplicate_standards import wrong_port
 from .finding import Finding
 from .port_fit import BARE_PORT, is_plain_delay
 
-# There and back through 2 m of cable.
+# The round-trip delay of 2 m of cable.
 _LONGEST_THRU = 20e-9
 _AGREEMENT = 0.08
 _ORDERLY = 0.5
@@ -28,7 +28,9 @@ def drives_through(evidence: Evidence, solution: Solution, thru: Step) -> tuple[
 def round_trip(
     evidence: Evidence, solution: Solution, thru: Step, *, echoes: bool = True
 ) -> ComplexArray:
-    """What is a plain delay for a sound calibration, and changes sign with one port's tracking.
+    """A ratio that is a pure delay if the calibration is correct.
+
+    It changes sign if the tracking of one port does.
 
     For an unknown thru that is its S21². SOLT has one term to spare, as its twelve obey
 
@@ -47,7 +49,7 @@ def round_trip(
 
 
 def is_orderly(evidence: Evidence, ratio: ComplexArray) -> bool:
-    """No thru has a new phase at every point: those are made-up terms, each drawn by itself."""
+    """Whether the phase is continuous, as for any real thru. Random synthetic terms fail this."""
     turns = (ratio[1:] * ratio[:-1].conj())[evidence.usable[1:]]
     turns[turns == 0] = 1
     turns *= 1 / np.abs(turns)
@@ -55,17 +57,17 @@ def is_orderly(evidence: Evidence, ratio: ComplexArray) -> bool:
 
 
 def disagreement(evidence: Evidence, solution: Solution, thru: Step) -> RealArray:
-    """How far SOLT's round trip is from 1, as far as a wrong connection could be the cause."""
+    """The distance of SOLT's round trip from 1, where a wrong connection could be the cause."""
     trip = round_trip(evidence, solution, thru)
     if not is_orderly(evidence, trip):
         return np.zeros(len(trip))
-    # Behind a pad the echoes are mostly magnified noise.
+    # Behind an attenuator the echoes are mostly magnified noise.
     plain = round_trip(evidence, solution, thru, echoes=False)
     return np.minimum(np.abs(trip - 1), np.abs(plain - 1))
 
 
 def one_port_reversed(evidence: Evidence, solution: Solution, thru: Step) -> Finding | None:
-    """A swap shows in every thru on its port, so with more thrus they tell which port it is."""
+    """Find a short and open swapped on one port. More thrus help to identify the port."""
 
     def plain(solved: Solution, step: Step) -> bool:
         usable, trip = evidence.usable, round_trip(evidence, solved, step)
@@ -108,7 +110,7 @@ def one_port_reversed(evidence: Evidence, solution: Solution, thru: Step) -> Fin
 
 
 def one_port_bare(evidence: Evidence, thru: Step, seen: str) -> Finding | None:
-    """An offset standard that was left off, where its port's source match does not show it."""
+    """Find an offset standard that was not connected, when the source match does not show it."""
     record, mended = evidence.record, {}
     if any(step.stands_for for step in record.steps):
         return None
@@ -131,7 +133,7 @@ def one_port_bare(evidence: Evidence, thru: Step, seen: str) -> Finding | None:
         kind="nothing-connected",
         steps=names_of(suspects),
         evidence=f"it seems that nothing was connected for {' or '.join(names_of(suspects))}",
-        detail=f"{seen}; they agree if nothing was on for that step",
+        detail=f"{seen}; they agree if nothing was connected for that step",
         remedy=f"connect the standard, and {measure_again(suspects)}",
     )
 

@@ -1,4 +1,4 @@
-"""The sweeps taken of one standard, and where in them a step's data lies."""
+"""The sweeps of one standard, and the part of them that a step uses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ _ONLY_S21 = np.array([[False, False], [True, False]])
 class Capture:
     """Repeated sweeps, shaped (repeats, points, ports, ports), and their mean as a network.
 
-    ``sweeps`` and ``mean`` are without the wild readings that ``wild_points`` tells of.
+    The outliers that `wild_points` reports are removed from `sweeps` and `mean`.
     """
 
     mean: Network
@@ -94,7 +94,7 @@ def variance_about(mean: ComplexArray, sweeps: ComplexArray) -> RealArray:
 
 
 def _without_empty_columns(name: str, sweep: Network) -> Network:
-    """Some programs save a thru as S21 alone, with zeros for the rest. No raw sweep reads so."""
+    """Mark only S21 as measured if the rest is zero, which is how some programs save a thru."""
     if name not in ("thru", "isolation") or sweep.ports != 2 or not sweep.measured.all():
         return sweep
     if sweep.s[0, 0, 0] or (sweep.s.any(axis=0) != _ONLY_S21).any():
@@ -161,7 +161,7 @@ def reflection_at(raw: Network, port: int, calibrated: tuple[int, ...]) -> Netwo
 def locate_ports(
     network: Network, wanted: tuple[int, ...], calibrated: tuple[int, ...], what: str
 ) -> tuple[int, ...]:
-    """Where the instrument's ``wanted`` ports, some of the ``calibrated``, are in a sweep."""
+    """The indices in a sweep of the `wanted` instrument ports, a subset of `calibrated`."""
     if (swept := instrument_ports(network)) is not None:
         if not set(wanted) <= set(swept):
             raise CalibrationError(

@@ -1,4 +1,4 @@
-"""The zip of JSON and ``.npy`` arrays that a ``.vcal`` is. Sizes are checked before reading."""
+"""The container of a `.vcal` file: a zip of JSON and `.npy` arrays. Sizes are checked first."""
 
 import contextlib
 import io
@@ -48,7 +48,7 @@ class Archive:
         if _MANIFEST not in self._members.namelist():
             raise InputError("it has no manifest")
         if self._members.getinfo(_MANIFEST).file_size > MAX_MANIFEST_BYTES:
-            raise InputError("its manifest is absurdly large")
+            raise InputError("its manifest is far too large")
         with self._members.open(_MANIFEST) as stream:
             return stream.read(MAX_MANIFEST_BYTES + 1)
 
@@ -72,16 +72,16 @@ class Archive:
             if dtype != expected or by_columns:
                 raise InputError(f"{name} has the wrong type")
             if size != self._members.getinfo(name).file_size - stream.tell():
-                raise InputError(f"{name} claims the shape {shape}, which its size does not fit")
+                raise InputError(f"the size of {name} does not fit its stated shape {shape}")
             if any(length > most for length, most in zip(shape, largest, strict=False)):
-                raise InputError(f"{name} is shaped {shape}, beyond the {largest} that it may be")
+                raise InputError(f"{name} is shaped {shape}, beyond the limit of {largest}")
             # Reading one byte too many reaches the end, where the checksum is tested.
             return np.frombuffer(stream.read(size + 1), dtype).reshape(shape)
 
 
 @contextlib.contextmanager
 def open_archive(path: PathLike) -> Iterator[Archive]:
-    """Any fault in the block, ours or the zip's, comes out as a ``FileError`` for ``path``."""
+    """Open the archive. Any error inside the block is raised as a `FileError` for `path`."""
     require_possible_name(path)
     try:
         _check_container(path)
@@ -106,10 +106,10 @@ def open_archive(path: PathLike) -> Iterator[Archive]:
 
 
 def write_archive(path: PathLike, manifest: bytes, arrays: Mapping[str, np.ndarray]) -> None:
-    # Our own reader would refuse it, and that must not come to light only later.
+    # Refuse now what our own reader would refuse later.
     if (size := sum(array.nbytes + 128 for array in arrays.values())) > MAX_UNPACKED_BYTES - 2**22:
         raise _too_large(path, size)
-    # Measured data is mostly noise in its last digits, so packing it gains little and costs much.
+    # The last digits of measured data are noise, so compression is slow and gains little.
     with atomic_writer(path) as stream, zipfile.ZipFile(stream, "w") as members:
         members.writestr(_MANIFEST, manifest)
         for name, array in arrays.items():

@@ -1,4 +1,4 @@
-"""Serial ports. The firmware does not notice a client come or go: it answers whoever is there."""
+"""Serial ports. The firmware does not notice when a client connects or disconnects."""
 
 import contextlib
 import os
@@ -26,12 +26,12 @@ class SocketSerialLink(ClientLink):
             connections = [self._client.connection] if self._client else []
             if not self.await_input([self._listener, *connections], timeout):
                 break
-            self._attend()
+            self._service_client()
         data, self._unread = self._unread, b""
         return data
 
     def write(self, data: bytes, *, end: bool = True) -> None:
-        self._attend()
+        self._service_client()
         if self._client:
             try:
                 self._client.write(data)
@@ -53,8 +53,8 @@ class SocketSerialLink(ClientLink):
         client = self._client
         return bool(client and client.has_input())
 
-    def _attend(self) -> None:
-        """Take in what the client has sent, and let a new client in."""
+    def _service_client(self) -> None:
+        """Read what the client has sent, and accept a new client."""
         try:
             while self._client and self._client.has_input():
                 self._unread += self._client.receive()
@@ -71,7 +71,7 @@ class SocketSerialLink(ClientLink):
 
 
 class PtyLink(ClientLink):
-    """A pseudo-terminal behind a symbolic link, whose name outlives a pulled cable."""
+    """A pseudo-terminal behind a symbolic link, so that its name stays the same after a replug."""
 
     def __init__(self, plug: Plug, path: Path, greeting: bytes) -> None:
         super().__init__(plug)

@@ -140,7 +140,7 @@ def test_sizes_are_refused_before_they_are_allocated(saved, tmp_path):
             b"(1, 7, 2, 2), }" + b" " * 11, b"(1, 700000000000, 2, 2), }"
         )
 
-    with pytest.raises(FileError, match="claims the shape"):
+    with pytest.raises(FileError, match="does not fit its stated shape"):
         Calibration.load(rewritten(saved, tmp_path / "shape.vcal", claim_terabytes))
     content = bytearray(saved.read_bytes())
     struct.pack_into("<I", content, content.rfind(b"PK\x01\x02") + 24, 4_000_000_000)

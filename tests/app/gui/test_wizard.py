@@ -99,7 +99,7 @@ def test_a_wrong_standard_is_named_and_mended(user):
     user.click("Connect for me")
     user.measure(2)
     assert user.steps()["Open"] == ("⚠", "reads like another step")
-    user.sees("One standard was on for both")
+    user.sees("The same standard was connected for both")
     user.attach("Load")
     user.select("Load")
     user.measure()
@@ -139,11 +139,13 @@ def test_an_overridden_finding_marks_the_trace_and_its_files(user, tmp_path):
     user.measure()
     user.click("Apply anyway")
     user.fresh()
-    user.sees("one standard was on for both")
+    user.sees("the same standard was connected for both")
     user.sees("1 finding")
     user.menu("File", "Save CSV…", answer=tmp_path / "doubtful.csv")
     user.sees("Saved")
-    assert "one standard was on for both" in (tmp_path / "doubtful.csv").read_text("utf-8")
+    assert "the same standard was connected for both" in (tmp_path / "doubtful.csv").read_text(
+        "utf-8"
+    )
 
     user.click("Limits")
     user.type("At most", "100")
