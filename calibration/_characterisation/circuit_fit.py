@@ -68,7 +68,7 @@ def _unknowns(kind: str, z0: float, top: float) -> tuple[list[_Unknown], list[in
             _DELAY,
         ], [1, 2, 3, 4]
     field, unit = ("c", 1e-15) if kind == "open" else ("l", 1e-12)
-    # A kit refuses a term that is absurd at 1 GHz.
+    # A kit refuses a term that is implausibly large at 1 GHz.
     limits = [1e4 * min(top / 1e9, 1) ** order for order in range(4)]
     terms = [_Unknown(field, unit, -most, most, order) for order, most in enumerate(limits)]
     return [_DELAY, _LOSS, *terms], [2, 3, 4, 5, 6]

@@ -35,16 +35,17 @@ class WeakBand(NamedTuple):
 
 
 class Evidence:
-    """Every array is on ``f``, which rises and has no frequency twice.
+    """The input of every check. All arrays are on `f`, which rises and has no duplicates.
 
     Attributes:
-        rows: picks the points of ``f`` from an array that is on the record's own grid.
-        steps: those measured, oldest first.
-        weak: found before the checks run, so that none takes noise for a mistake.
-        left_out: true where a finding has already said that the result is spoiled.
-        usable: false there, and wherever else nothing more can be judged.
-        usable_at: the same for one port's reflections, which a weak thru does not spoil.
-        confirmed: the ports whose short and open an earlier calibration vouches for.
+        rows: Selects the points of `f` from an array on the record's own grid.
+        steps: The measured steps, oldest first.
+        weak: The bands with too little signal. They are found first, so that no check reports
+            noise as a mistake.
+        left_out: True where a finding already says that the result is invalid.
+        usable: False where `left_out` is true, and wherever else no check is possible.
+        usable_at: Like `usable`, for the reflections of one port. A weak thru does not affect it.
+        confirmed: The ports whose short and open an earlier calibration confirms.
     """
 
     def __init__(
@@ -178,7 +179,7 @@ class Evidence:
         if step.definition is None:
             estimate = self.record.options.reflect_estimate(self.f)
             return -estimate if step.standard == "open" else estimate
-        # The ports often share one standard, which is then worked out once.
+        # The ports often share one standard, so evaluate it only once.
         entry = entry_for(self.record.kit, step.definition)
         if entry not in self._definitions:
             self._definitions[entry] = evaluate(self.record.kit, step.definition, self.f)

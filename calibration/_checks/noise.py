@@ -54,7 +54,7 @@ def movement(sweeps: ComplexArray, level: RealArray) -> BoolArray:
 
 
 def _movement(sweeps: ComplexArray, size: RealArray) -> BoolArray:
-    """``size`` is the scatter of the sweeps, as a part of a full signal."""
+    """``size`` is the scatter of the sweeps, as a fraction of a full signal."""
     points = len(size)
     moving = np.zeros(points, bool)
     if size.max() <= _LEAST_MOVEMENT:
@@ -212,7 +212,7 @@ def above_noise(sweeps: ComplexArray, signal: RealArray, factor: float) -> bool:
 
 
 def _relative_noise(evidence: Evidence) -> Iterator[tuple[list[Step], RealArray, Limit]]:
-    """For each port and each path that may be noisy: its steps, noise over signal, and limit."""
+    """For each port and each path that may be noisy: its steps, relative noise, and limit."""
     for port in evidence.ports:
         steps = evidence.reflections(port)
         if len(steps) < (2 if evidence.record.method_definition.only_normalises else 3):
@@ -244,7 +244,7 @@ def _relative_noise(evidence: Evidence) -> Iterator[tuple[list[Step], RealArray,
 def _variances_of_means(
     evidence: Evidence, steps: Sequence[Step], way: tuple[int, int]
 ) -> list[RealArray]:
-    """Of one raw parameter, for those steps that were swept more than once and hold data."""
+    """The variances of one raw parameter, from the steps that have repeated sweeps of it."""
     found = []
     for step in steps:
         sweeps, variance = evidence.repeats(step, *way), evidence.variance(step, *way)
@@ -266,7 +266,7 @@ def _is_a_port(evidence: Evidence, steps: list[Step]) -> BoolArray:
 
 
 def _noise_from_repeats(signal: RealArray, variances: list[RealArray]) -> tuple[RealArray, Limit]:
-    """The noise over the signal, and its limit."""
+    """The noise-to-signal ratio and its limit."""
     noise, signal = np.sqrt(np.mean(variances, axis=0)), np.maximum(signal, 1e-300)
     relative = running_median(noise / signal)
     if (notch := _in_a_notch(signal)).any():
@@ -319,7 +319,7 @@ def _present(traces: Traces) -> list[ComplexArray]:
 
 
 def _own_roughness(signal: RealArray) -> RealArray:
-    """The most that the noise can be, as a part of this signal."""
+    """An upper bound of the noise, as a fraction of this signal."""
     return 3 * _roughness(np.log(signal))
 
 

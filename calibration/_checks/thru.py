@@ -166,7 +166,7 @@ def switch_terms(evidence: Evidence) -> Iterator[Finding]:
                 f"the idle port would reflect {max(sizes.values()):.2g} of a full signal, far "
                 "more than a terminated port does"
             ),
-            remedy=f"{measure_again(steps)} with the thru connected: a2/b2 forward, a1/b1 in reverse",
+            remedy=f"{measure_again(steps)} through the thru: a2/b2 forward, a1/b1 in reverse",
         )
 
 
