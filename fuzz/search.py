@@ -59,6 +59,7 @@ class Search:
         import atheris
 
         sources = self._target.source_files()
+        seeds: list[bytes] = []
         start = None
 
         def one_input(data: bytes) -> None:
@@ -71,17 +72,25 @@ class Search:
         def blindly(data: bytes) -> bytes:
             return atheris.Mutate(data, len(data) + 64)
 
+        def mutated(data: bytes, most: int, seed: int) -> bytes:
+            # The corpus soon holds little else than refusals, which never reach the later code.
+            if seed % 3 == 0:
+                data = seeds[seed // 3 % len(seeds)]
+            return mutator.mutated(data, seed)[:most]
+
         mutator = Mutator(_words_in(sources), blindly)
         # Many readers are imported only when they are needed, so the hook stays in place.
         with atheris.instrument_imports(include=[*map(_module_name, sources)]):
             for number, seed in enumerate(self._target.seeds(self._scratch)):
                 (self._corpus / f"seed-{number}").write_bytes(seed)
                 self._try(seed, hang_seconds=120)
-            options = [f"-max_len={_LONGEST_INPUT}", "-rss_limit_mb=0", "-timeout=600"]
+                seeds.append(seed)
+            options = [f"-max_len={_LONGEST_INPUT}", "-mutate_depth=2"]
+            options += ["-rss_limit_mb=0", "-timeout=600"]
             atheris.Setup(
                 [sys.argv[0], *options, f"-artifact_prefix={self._faults}/", str(self._corpus)],
                 one_input,
-                custom_mutator=lambda data, most, seed: mutator.mutated(data, seed)[:most],
+                custom_mutator=mutated,
             )
             atheris.Fuzz()
 
