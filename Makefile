@@ -9,7 +9,7 @@ INSTALL := PYTHONWARNINGS="ignore:Editable installation" $(BIN)/python -m pip in
 # Without stored bytecode every process compiles the source again, which would spoil timings.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo gui test lint docs bundle bench screenshots clean
+.PHONY: demo gui test lint docs bundle bench fuzz screenshots clean
 
 demo: $(VENV)/run.installed
 	$(BIN)/vnabench demo -o vnabench-demo --force
@@ -40,6 +40,10 @@ bench: $(VENV)/bench.installed
 	$(BIN)/python scripts/qt_libraries.py
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
+fuzz: $(VENV)/fuzz.installed
+	$(BIN)/python scripts/qt_libraries.py
+	$(BIN)/python -m fuzz $(ONLY)
+
 screenshots: $(VENV)/run.installed
 	$(BIN)/python scripts/qt_libraries.py
 	$(BIN)/python scripts/screenshots.py
@@ -67,4 +71,8 @@ $(VENV)/docs.installed: pyproject.toml constraints.txt | $(BIN)/pip
 
 $(VENV)/bench.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[bench]'
+	touch $@ $(VENV)/run.installed
+
+$(VENV)/fuzz.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e '.[fuzz]'
 	touch $@ $(VENV)/run.installed
