@@ -12,7 +12,7 @@ from ._errors import InputError
 # Each pair is its positive and its negative port, numbered from 1.
 Pairs = tuple[tuple[int, int], ...]
 
-_NAME = re.compile(r"(?ai)S([dcs]{2})?(?:([1-9])([1-9])|([1-9][0-9]*)[,_]([1-9][0-9]*))")
+_NAME = re.compile(r"(?ai)S([dcs]{2})?(?:([1-9])([1-9])|([1-9][0-9]{0,8})[,_]([1-9][0-9]{0,8}))")
 _MODE_ORDER = "dcs"
 
 

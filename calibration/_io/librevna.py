@@ -14,6 +14,7 @@ import numpy as np
 from ...network import Caveat, InputError, Network
 from ...network._support.arrays import ComplexArray
 from ...network._support.atomic_write import PathLike
+from ...network._support.size_limits import LARGEST_NUMBER
 from ...network._support.text_files import quoted
 from .._inputs.calibration_inputs import Record, checked_options, method_named
 from .._inputs.standard_sweeps import Capture
@@ -151,7 +152,7 @@ def _sweep(data: Json, ports: tuple[int, ...]) -> Network:
 
 def _complex(rows: list[Any]) -> ComplexArray:
     values = np.array(rows, float)
-    if not (np.abs(values) < 1e100).all():
+    if not (np.abs(values) < LARGEST_NUMBER).all():
         raise InputError("holds values that cannot be measurements")
     return values.view(complex).ravel()
 

@@ -19,7 +19,7 @@ from ...network._internal import (
     warn_of,
 )
 from ...network._support.atomic_write import PathLike, write_atomically
-from ...network._support.size_limits import MAX_POINTS
+from ...network._support.size_limits import LARGEST_NUMBER, MAX_POINTS
 from ...network._support.text_files import filled_lines, quoted, read_text
 from ...network._support.wording import in_prose
 from .._inputs.calibration_inputs import Record, checked_options, method_named
@@ -160,7 +160,7 @@ def _parsed(path: PathLike) -> tuple[list[str], np.ndarray, list[str]]:
         values.extend(float(word.replace(",", ".")) for word in words)
         width, last_row = len(words), number
         last_words.append(words[-1])
-        if not all(abs(value) < 1e100 for value in values[-width:]):
+        if not all(abs(value) < LARGEST_NUMBER for value in values[-width:]):
             raise FileError(path, "has a number that is too large", number)
     if not values:
         raise FileError(path, "holds no calibration data")

@@ -11,7 +11,7 @@ from ...network import Acquisition, Applied, Caveat, FileError, InputError, Netw
 from ...network._internal import StoredCaveat, Sweep, version_1_acquisition, version_1_caveat
 from ...network._support.atomic_write import PathLike
 from ...network._support.format_version import Heading, too_new
-from ...network._support.size_limits import MAX_POINTS, MAX_PORTS
+from ...network._support.size_limits import LARGEST_NUMBER, MAX_POINTS, MAX_PORTS
 from .._correction.error_model import ErrorModel
 from .._inputs.calibration_inputs import Record, checked_options, method_named
 from .._inputs.method_options import Options
@@ -214,7 +214,7 @@ def _earlier(stored: _Earlier, archive: Archive) -> Earlier:
     whole = values.shape == (len(stored.terms), len(f)) and set(stored.terms) == model.terms.keys()
     if max(model.ports, len(stored.ports)) > 2:
         whole = whole and model.ports == len(stored.ports) and model.is_complete
-    finite = np.isfinite(f).all() and (np.abs(values.view("<f8")) < 1e100).all()
+    finite = np.isfinite(f).all() and (np.abs(values.view("<f8")) < LARGEST_NUMBER).all()
     if not (whole and finite and (np.diff(f) > 0).all()):
         raise InputError("its stored earlier calibration is faulty")
     return Earlier(stored.title, stored.ports, f, model, stored.acquisition, stored.confirmed)
@@ -233,7 +233,7 @@ def _standard(stored: _Standard, archive: Archive) -> Standard:
 def _capture(stored: _Sweeps, archive: Archive) -> Capture:
     f = archive.array(stored.f, "<f8", (MAX_POINTS,))
     s = archive.array(stored.s, "<c16", (_MOST_REPEATS, len(f), MAX_PORTS, MAX_PORTS))
-    if not (np.abs(s.view("<f8")).max() < 1e100):
+    if not (np.abs(s.view("<f8")).max() < LARGEST_NUMBER):
         raise InputError(f"{stored.s} holds values that cannot be measurements")
     caveats = [caveat.caveat() for caveat in stored.caveats if not isinstance(caveat, str)]
     if len(caveats) < len(stored.caveats):

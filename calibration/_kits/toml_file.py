@@ -13,7 +13,7 @@ from . import datasheet_units as sheet
 from .circuit_models import CIRCUITS, Open, Short
 from .kit import USUAL_STANDARDS, Kit
 from .sliding_load import SLIDING_LOADS, SlidingLoad
-from .standards import DataStandard, Standard
+from .standards import DataStandard, Standard, check_size
 
 # Version 2 adds waveguide and the sliding load. A kit with neither is still written as version 1.
 VERSION = 2
@@ -64,7 +64,8 @@ def kit_from_tables(content: Mapping[str, Any], folder: Path, *, default_name: s
     refuse_unknown(content, [*_HEADER_KEYS, *tables, "extra", "waveguide"], "")
     waveguide = _waveguide(typed(content, "waveguide", dict))
     header = {key: typed(content, key, kind) for key, kind in _HEADER_KEYS.items()}
-    units, z0, top = header["units"], header["z0_ohm"], header["max_frequency_ghz"]
+    units = header["units"] and header["units"].lower()
+    z0, top = header["z0_ohm"], header["max_frequency_ghz"]
     if units not in (None, "keysight", "anritsu", "rs"):
         raise InputError(f'units must be "keysight", "anritsu" or "rs", not {units!r}')
     z0 = 50.0 if z0 is None else z0
@@ -134,6 +135,7 @@ def _waveguide(table: Mapping[str, Any] | None) -> dict[str, float]:
     if keys.keys() & _WAVEGUIDE_KEYS.keys() or not keys.get("width_mm", 0) > 0:
         raise InputError("in [waveguide], give width_mm and height_mm, or else cutoff_ghz")
     width = keys["width_mm"]
+    check_size("width of the waveguide", 1e-3 * width, "m", 1e-6, 10)
     return {
         "cutoff_ghz": 1e-9 / (2 * sheet.delay_of_length(width)),
         "height_to_width": keys.get("height_mm", width / 2) / width,
@@ -197,7 +199,7 @@ def standard_from_table(
         refuse_unknown(table, ["file", *_UNCERTAINTY_KEYS], " beside file")
         data = Network.load(folder / typed(table, "file", str).replace("\\", "/"))
         return DataStandard(data, **_fields(table, _UNCERTAINTY_KEYS))
-    kind = typed(table, "kind", str) or kind
+    kind = (typed(table, "kind", str) or "").lower() or kind
     if kind not in CIRCUITS:
         given = f"there is no kind {kind!r}; " if kind else ""
         raise InputError(f'{given}give kind = "short", "open" or "load", or a file')

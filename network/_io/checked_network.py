@@ -10,6 +10,8 @@ from .._network import Network, parameter_name, parameter_names
 from .._provenance import Applied
 from .._support.arrays import BoolArray, ComplexArray, RealArray
 from .._support.atomic_write import PathLike
+from .._support.size_limits import LARGEST_NUMBER
+from .._support.units import format_frequency
 from .._support.wording import counted
 from .data_formats import ZERO_MAGNITUDE, warn_of
 from .fillers import filler_doubts, measured_entries
@@ -51,6 +53,7 @@ def noted_network(
     path: PathLike, f: RealArray, s: ComplexArray, notes: Notes, doubts: list[str], **rest: Any
 ) -> Network:
     """The network that a file's numbers and notes describe. Each of `doubts` gives a warning."""
+    _refuse_huge_values(path, f, s)
     measured = np.ones(s.shape[1:], bool) & rest.pop("measured", True)
     if notes.line is None and rest.get("pairs"):
         # A balanced device has real zeros, so none of its entries is treated as a filler.
@@ -91,6 +94,18 @@ def noted_network(
         )
     warn_of(path, doubts)
     return network
+
+
+def _refuse_huge_values(path: PathLike, f: RealArray, s: ComplexArray) -> None:
+    parts = np.ascontiguousarray(s, complex).view(float)
+    if max(parts.max(), -parts.min()) >= LARGEST_NUMBER:
+        point, row, column = map(int, np.argwhere(np.abs(parts) >= LARGEST_NUMBER)[0])
+        raise FileError(
+            path,
+            f"{parameter_name(row, column // 2)} at {format_frequency(f[point])} is far too large "
+            "to be a measurement (analyzers write 9.91e37 for a missing point); correct this "
+            "point or remove it",
+        )
 
 
 def _judge_foreign_file(

@@ -40,6 +40,8 @@ _NOTE = re.compile(
 )
 _NOTE_LINE = re.compile(rf"![ \t]*({_NOTE.pattern})", re.I)
 _MOST_MOVED_NOTES = 100
+# In a CSV file each line is one cell, and the length of a cell is limited.
+_NAMES_PER_LINE = 2000
 _HEADING = re.compile(
     r"version\s+([0-9]{1,9})\b(?:\W+([0-9]{1,9})\s+more\s+lines?)?"
     r"(?:\W+([0-9]{1,9})\s+points?)?(?:\W+([0-9]{1,9})\s+noise\s+points?)?"
@@ -78,12 +80,12 @@ def comment_lines(
     CSV uses `with_reference`, which also writes the number of points. Touchstone uses
     `with_counts`, which writes the numbers of points and noise points.
     """
-    notes = [f"applied: {_operation(step)} {json.dumps(step.detail)}" for step in network.history]
-    if not network.measured.all():
-        names = " ".join(parameter_names(~network.measured))
-        notes.insert(
-            0, f"unmeasured: {names} (not measured: any zeros in their place are not data)"
-        )
+    notes = []
+    unmeasured = parameter_names(~network.measured)
+    for start in range(0, len(unmeasured), _NAMES_PER_LINE):
+        names = " ".join(unmeasured[start : start + _NAMES_PER_LINE])
+        notes.append(f"unmeasured: {names} (not measured: any zeros in their place are not data)")
+    notes += [f"applied: {_operation(step)} {json.dumps(step.detail)}" for step in network.history]
     if network.pairs:
         notes.append(f"pairs: {pairs_text(network.pairs)}")
     if with_reference:

@@ -11,3 +11,5 @@ MAX_LINES = MAX_POINTS + MAX_HEADER_LINES
 MAX_LINE_LENGTH = 4 * 2**20
 MAX_NUMBERS = 20_000_000
 MAX_PORTS = 256
+# No quantity in SI units comes near this, and products of several such numbers do not overflow.
+LARGEST_NUMBER = 1e30

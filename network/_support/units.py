@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 
 from .._errors import InputError
+from .size_limits import LARGEST_NUMBER
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _EXPONENTS = {prefix: power for power, prefix in _PREFIXES.items()} | {"u": -6, "μ": -6, "K": 3}
@@ -94,6 +95,8 @@ def _split(text: str, kind: str, example: str) -> tuple[Decimal, str]:
 def _scaled(text: str, number: Decimal, exponent: int) -> float:
     # Scaling the decimal keeps 433.92M exactly 433920000.
     value = float(number.scaleb(exponent))
-    if math.isinf(value):
+    if abs(value) >= LARGEST_NUMBER:
         raise InputError(f"{text!r} is too large")
+    if number and abs(value) <= 1 / LARGEST_NUMBER:
+        raise InputError(f"{text!r} is too close to 0")
     return value

@@ -9,15 +9,21 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .arrays import RealArray, frozen
+from .size_limits import LARGEST_NUMBER
 
 SPEED_OF_LIGHT = 299_792_458.0
 
 
 def real_number(what: str, value: object) -> float:
     """A finite real number as a float."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    number: Any = value
+    # math.isfinite would overflow for a long integer.
+    if not is_real or not (isinstance(value, int) or math.isfinite(number)):
         raise InputError(f"{what} must be a finite number, not {value!r}")
-    return float(value)
+    if abs(number) >= LARGEST_NUMBER:
+        raise InputError(f"{what} is far too large; check the number and its unit")
+    return float(number)
 
 
 def whole_number(what: str, value: object, least: int = 1) -> int:
@@ -44,6 +50,8 @@ def checked_frequencies(f: ArrayLike) -> RealArray:
         raise InputError(f"frequencies must be a list of numbers, not shaped {frequencies.shape}")
     if not (np.isfinite(frequencies).all() and frequencies.min() >= 0):
         raise InputError("frequencies must be finite and not negative")
+    if frequencies.max() >= LARGEST_NUMBER:
+        raise InputError(f"a frequency of {frequencies.max():g} Hz is far too high")
     return frozen(frequencies)
 
 
@@ -66,6 +74,8 @@ def checked_impedances(z0: ArrayLike, ports: int) -> RealArray:
         raise InputError(f"z0 must be one value, or one for each of the {ports} ports")
     if not (np.isfinite(impedances).all() and impedances.min() > 0):
         raise InputError(f"reference impedances must be above 0 Ω, not {impedances.tolist()}")
+    if not 1 / LARGEST_NUMBER < impedances.min() <= impedances.max() < LARGEST_NUMBER:
+        raise InputError(f"{impedances.tolist()} Ω cannot be a reference impedance")
     return frozen(np.full(ports, impedances))
 
 
@@ -78,5 +88,5 @@ def number_array(values: ArrayLike, kind: type, what: str) -> Any:
                 raise ValueError("they must be real")
             array = np.real(array)
         return np.array(array, dtype=kind, order="C")
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"cannot use these {what}: {error}") from error

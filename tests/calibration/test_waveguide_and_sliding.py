@@ -213,3 +213,14 @@ def test_the_real_offset_shorts(data):
     expected = Network.load(folder / "expected/probe.s2p").s
     assert abs(probe - expected)[:, [0, 1], [0, 1]].max() < 1e-9
     assert abs(probe[:, 0, 1] * probe[:, 1, 0] - expected[:, 0, 1] * expected[:, 1, 0]).max() < 1e-9
+
+
+def test_a_waveguide_of_an_impossible_width_is_refused(tmp_path):
+    (tmp_path / "kit.toml").write_text("[waveguide]\nwidth_mm = 5e-324\n[short]\n")
+    with pytest.raises(FileError, match="width of the waveguide"):
+        Kit.load(tmp_path / "kit.toml")
+
+
+def test_the_words_of_a_kit_file_may_be_in_capitals(tmp_path):
+    (tmp_path / "kit.toml").write_text('units = "RS"\n[extra.x]\nkind = "OPEN"\nc = [1, 2]\n')
+    assert Kit.load(tmp_path / "kit.toml").standard("x").c[:2] == (1e-15, 2e-24)

@@ -143,3 +143,11 @@ def test_a_binary_format_is_named(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"PK\x03\x04\0\0 xl/workbook.xml")
     with pytest.raises(FileError, match=r"workbook.*save the sheet as CSV"):
         Network.load(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(("quote", "delimiter"), [("", "\t"), ('"', ",")])
+def test_a_librevna_table_is_read_after_a_spreadsheet_saved_it(tmp_path, quote, delimiter):
+    rows = (line.split(",") for line in SWEEPS["librevna.csv"].splitlines())
+    lines = (delimiter.join(f"{quote}{cell}{quote}" for cell in row) + "\n" for row in rows)
+    (tmp_path / "saved.csv").write_text("".join(lines))
+    assert Network.load(tmp_path / "saved.csv").s.ravel() == pytest.approx([0.6j, -0.2], abs=1e-6)

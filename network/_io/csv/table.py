@@ -63,7 +63,7 @@ class Table:
         words = [(n, _remark(path, (n, line), delimiter)) for n, line in above]
         self.path = path
         self.notes: Notes = read_notes(path, [w for w in words if not _BEGIN.fullmatch(w[1])])
-        self.ends_in_delimiter = delimiter != " " and first[1].rstrip().endswith(delimiter)
+        self.ends_in_delimiter = delimiter != " " and not _cells(path, first, delimiter)[-1]
         self._delimiter = delimiter
         self._open_line = last_line if ends_in_number(text) else None
         needs_end = any(_BEGIN.fullmatch(line) for _, line in above)
