@@ -104,10 +104,10 @@ class Drive:
         return None if self.reflection_tracking is None else self.scaled_reflection(measured)
 
     def scaled_reflection(self, measured: ComplexArray, part: slice = _WHOLE) -> ComplexArray:
-        return _scaled(measured, self.directivity, self._reflection_gain, part)
+        return _scaled(measured, self.directivity, self.reflection_gain, part)
 
     def scaled_transmission(self, measured: ComplexArray, part: slice = _WHOLE) -> ComplexArray:
-        return _scaled(measured, self.isolation, self._transmission_gain, part)
+        return _scaled(measured, self.isolation, self.transmission_gain, part)
 
     def waves(
         self, reflected: ComplexArray, passed: ComplexArray, part: slice
@@ -120,11 +120,11 @@ class Drive:
         return near, far, entering, far * terms["load_match"][part]
 
     @cached_property
-    def _reflection_gain(self) -> ComplexArray:
+    def reflection_gain(self) -> ComplexArray:
         return 1 / self.terms["reflection_tracking"]
 
     @cached_property
-    def _transmission_gain(self) -> ComplexArray:
+    def transmission_gain(self) -> ComplexArray:
         return 1 / self.terms["transmission_tracking"]
 
 
@@ -199,6 +199,10 @@ class ErrorModel:
     def drive(self, near: int, far: int | None = None) -> Drive:
         """The terms from one port to another; by default to the first of the others."""
         return self._drives[near, int(near == 0) if far is None else far]
+
+    def drive_names(self, near: int, far: int | None = None) -> Mapping[str, str]:
+        """The public name of each of that drive's terms."""
+        return _term_names(self._count, near, int(near == 0) if far is None else far)
 
     def among(self, indices: Sequence[int]) -> "ErrorModel":
         """The model of two or more of the ports, for a device that is joined to no other."""

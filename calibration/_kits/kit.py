@@ -26,6 +26,7 @@ _RESERVED = re.compile(r"isolation|reflect2?|line[0-9]*|switch_(forward|reverse)
 _MISSPELT = re.compile(r"(?i)(short|open|load|thru|through)[_-]?(p|port)?[12]?")
 _POSITION = re.compile(r"slide[0-9]+(_[0-9]+)?")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
+_FLUSH_THRU = Thru()
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ class Kit:
                 f"the kit {self.name!r} does not define {name!r}; "
                 f"it has {', '.join(self.standards) or 'no standards'}"
             )
-        return self.standards.get(entry_for(self, name)) or Thru()
+        return self.standards.get(entry_for(self, name)) or _FLUSH_THRU
 
     def with_standard(self, name: str, standard: Standard | Network) -> "Kit":
         """Return a copy with one standard added or replaced. A `Network` defines it by data."""

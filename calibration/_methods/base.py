@@ -165,6 +165,8 @@ class MethodDefinition:
         has_spare_term: The thru gives one more equation than the terms need.
         takes_any_thru: The thru only has to be reciprocal, and may be lossy.
         solves_reflects: Its reflects are unknown, but the same on both ports.
+        has_only_known_standards: Its terms come from `solve_port` and `solve_drive` alone, whose
+            derivatives are known in closed form.
     """
 
     method: Method
@@ -176,3 +178,4 @@ class MethodDefinition:
     has_spare_term: bool = False
     takes_any_thru: bool = False
     solves_reflects: bool = False
+    has_only_known_standards: bool = False

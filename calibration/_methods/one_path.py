@@ -22,15 +22,21 @@ def solve_drive(inputs: Inputs, port: ErrorNetwork, near: int) -> Drive:
     far = 1 - near
     raw, known = inputs.raw["thru"], inputs.known["thru"]
     seen = port.correct(raw[:, near, near])
-    beyond = seen - known[:, near, near]
-    load_match = beyond / (known[:, 0, 1] * known[:, 1, 0] + known[:, far, far] * beyond)
     transmitted, isolation = transmission_less_leakage(inputs, near)
-    tracking = transmitted / known[:, far, near]
-    tracking *= 1 - port.source_match * seen
-    tracking *= 1 - known[:, far, far] * load_match
+    load_match, tracking = seen, transmitted * (1 - port.source_match * seen)
+    if not _is_flush(known):
+        beyond = seen - known[:, near, near]
+        load_match = beyond / (known[:, 0, 1] * known[:, 1, 0] + known[:, far, far] * beyond)
+        tracking /= known[:, far, near]
+        tracking *= 1 - known[:, far, far] * load_match
     return Drive.of(
         port, load_match=load_match, transmission_tracking=tracking, isolation=isolation
     )
+
+
+def _is_flush(thru: ComplexArray) -> bool:
+    """A flush thru's definition is one matrix that all points share, so this costs nothing."""
+    return thru.strides[0] == 0 and thru[0].tolist() == [[0, 1], [1, 0]]
 
 
 def transmission_less_leakage(
@@ -74,4 +80,5 @@ ONE_PATH = MethodDefinition(
     ),
     steps=_steps,
     solve=_solve,
+    has_only_known_standards=True,
 )

@@ -190,4 +190,5 @@ SOL = MethodDefinition(
     steps=_steps,
     solve=_solve,
     lacks=_lacks,
+    has_only_known_standards=True,
 )

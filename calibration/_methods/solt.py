@@ -40,4 +40,5 @@ SOLT = MethodDefinition(
     solve=_solve,
     lacks=lacks_with_any_thrus,
     has_spare_term=True,
+    has_only_known_standards=True,
 )

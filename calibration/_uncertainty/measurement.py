@@ -21,7 +21,7 @@ from .influences import (
     contact_shifts,
     placed,
 )
-from .noise import noise_gains, scatter_of
+from .noise import Neighbourhoods, noise_gains
 from .term_sensitivities import Terms
 
 NO_FIXTURE = Fixture()
@@ -78,12 +78,21 @@ class Measurement:
         return np.array([s[..., row, column] for row, column in np.argwhere(self.device.measured)])
 
     @cached_property
+    def nominal(self) -> ComplexArray:
+        """The `result` without any error."""
+        return self.result(self.device.s)
+
+    @cached_property
     def noise(self) -> list[Influence]:
         return [
-            Influence(SWEEP_NOISE, {target: placed(np.sqrt(variance), self.sweeps[target], [at])})
-            for (target, at), variance in self._variances.items()
-            if variance is not None
+            Influence(SWEEP_NOISE, {target: placed(deviation, self.sweeps[target], [at])})
+            for (target, at), deviation in self.deviations.items()
         ]
+
+    @cached_property
+    def deviations(self) -> dict[tuple[Target, tuple[int, ...]], RealArray]:
+        """The standard deviation of each raw entry whose noise is known."""
+        return {key: np.sqrt(each) for key, each in self._variances.items() if each is not None}
 
     @property
     def noise_is_known(self) -> bool:
@@ -116,13 +125,13 @@ class Measurement:
         """The variance of each raw entry, from its own repeats or else from the calibration's."""
         acquisition, ports = self.device.acquisition, self.subject.ports
         gains = noise_gains(self.terms.record.acquisition, acquisition)
-        edges = band_edges_of(acquisition)
+        around = Neighbourhoods(self.device.f, band_edges_of(acquisition))
         found = {}
         for name, repeats in self.repeats.items():
             for row, column in np.argwhere(self._raw_entries).tolist():
                 at = (row, column) if repeats.ndim == 4 else ()
                 values = repeats[:, :, *at]
-                if scatter := scatter_of(self.device.f, values, edges):
+                if scatter := around.scatter_of(values):
                     variance = scatter.variance / len(values)
                 else:
                     law = self.terms.laws.get((ports[row], ports[column]))

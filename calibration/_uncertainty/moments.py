@@ -51,20 +51,24 @@ class Scatter2D(NamedTuple):
 
 
 class Moments:
-    """Running sums of E[e·eᴴ] and E[e·eᵀ], each shaped (parameters, parameters, points)."""
+    """Running sums of E[e·eᴴ] and E[e·eᵀ], each shaped (parameters, parameters, points).
+
+    Only the diagonal and the entries above it are kept up to date. The others follow from them.
+    """
 
     def __init__(self, parameters: int, points: int) -> None:
         self._hermitian: ComplexArray = np.zeros((parameters, parameters, points), complex)
-        self._pseudo: ComplexArray = np.zeros_like(self._hermitian)
+        self._pseudo: ComplexArray = np.zeros((parameters, parameters, points), complex)
 
     def add(self, effect: Effect) -> None:
         change = effect.change
-        product = change[:, None] * change.conj()
-        self._hermitian += product
+        conjugate = change.conj()
         if effect.circular:
-            self._hermitian += product
-        else:
-            self._pseudo += change[:, None] * change
+            conjugate += conjugate
+        for row, own in enumerate(change):
+            self._hermitian[row, row:] += own * conjugate[row:]
+            if not effect.circular:
+                self._pseudo[row, row:] += own * change[row:]
 
     def add_trials(self, errors: ComplexArray, weight: float) -> None:
         """``errors`` is shaped (parameters, trials, points)."""
@@ -89,6 +93,9 @@ class Moments:
     def covariance(self) -> RealArray:
         """Shaped (points, 2k, 2k), over Re and Im of each parameter in turn."""
         count, _, points = self._hermitian.shape
+        for row in range(count - 1):
+            self._hermitian[row + 1 :, row] = self._hermitian[row, row + 1 :].conj()
+            self._pseudo[row + 1 :, row] = self._pseudo[row, row + 1 :]
         h, p = self._hermitian.transpose(2, 0, 1), self._pseudo.transpose(2, 0, 1)
         real = np.empty((points, 2 * count, 2 * count))
         np.add(h.real, p.real, out=real[:, ::2, ::2])
@@ -118,9 +125,13 @@ class OwnMoments(Moments):
 
     def add(self, effect: Effect) -> None:
         (power, pseudo), change = self._own, effect.change
-        power += (1 + effect.circular) * (change.real**2 + change.imag**2)
-        if not effect.circular:
-            pseudo += change**2
+        squares = np.abs(change)
+        squares *= squares
+        power += squares
+        if effect.circular:
+            power += squares
+        else:
+            pseudo += change * change
 
     def scaled(self, factors: ComplexArray) -> "OwnMoments":
         result = copy.copy(self)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...network import Acquisition, CalibrationError
 from ...network._internal import band_edges_of
 from ...network._support.arrays import ComplexArray, RealArray
 from .._inputs.calibration_inputs import Record
-from .._inputs.standard_sweeps import Reading, locate_ports
+from .._inputs.standard_sweeps import Capture, Reading, locate_ports, variance_about
 from .._kits.kit import reflect_names
 
 # The instrument's ports: the one that receives, and the one that drives.
@@ -30,21 +31,76 @@ class Scatter(NamedTuple):
     freedom: RealArray
 
 
-def scatter_of(f: RealArray, repeats: ComplexArray, edges: tuple[float, ...]) -> Scatter | None:
-    """Estimate the scatter of `repeats`, shaped `(sweeps, points)`. `None` if they are identical.
+class Neighbourhoods:
+    """The points around each point of a sweep. A neighbourhood ends at a band switch.
 
     Three sweeps give a point only four degrees of freedom, so each point is pooled with its
-    neighbours in the same band. Student's factor ν/(ν − 2) allows for the remaining uncertainty.
+    neighbours. Student's factor ν/(ν − 2) allows for the remaining uncertainty.
     """
-    if (repeats[1:] == repeats[0]).all():
-        return None
-    mean = repeats.mean(axis=0)
-    each = 2 * (len(repeats) - 1)
-    squares = (np.abs(repeats - mean) ** 2).sum(axis=0)
-    count = _pooled(f, np.ones(len(f)), edges)
-    freedom = each * count
-    variance = _pooled(f, squares, edges) / np.maximum(freedom - 2, 1)
-    return Scatter(variance, _pooled(f, np.abs(mean) ** 2, edges) / count, freedom)
+
+    def __init__(self, f: RealArray, band_edges: tuple[float, ...]) -> None:
+        self._f, self._edges = f, band_edges
+        self._reach = min(max(len(f) // 20, _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
+        # By the number of sweeps: the degrees of freedom, and the weight of a sum of variances.
+        self._weights: dict[int, tuple[RealArray, RealArray]] = {}
+
+    def scatter_of(self, repeats: ComplexArray) -> Scatter | None:
+        """The scatter of `repeats`, shaped `(sweeps, points)`. `None` if they are identical."""
+        if _are_identical(repeats):
+            return None
+        mean = repeats.mean(axis=0)
+        return self._scatter(len(repeats), mean, variance_about(mean, repeats))
+
+    def scatter_in(self, capture: Capture, row: int, column: int) -> Scatter | None:
+        """The same for one entry of a capture, which knows its mean and its variance already."""
+        if _are_identical(capture.sweeps[:, :, row, column]):
+            return None
+        mean, variance = capture.mean.s[:, row, column], capture.variance[:, row, column]
+        return self._scatter(len(capture.sweeps), mean, variance)
+
+    def _scatter(self, sweeps: int, mean: ComplexArray, variance: RealArray) -> Scatter:
+        if sweeps not in self._weights:
+            freedom = 2 * (sweeps - 1) * self._counts
+            self._weights[sweeps] = freedom, (sweeps - 1) / np.maximum(freedom - 2, 1)
+        freedom, weight = self._weights[sweeps]
+        level = self._sums(np.abs(mean) ** 2) / self._counts
+        return Scatter(self._sums(variance) * weight, level, freedom)
+
+    def _sums(self, values: RealArray) -> RealArray:
+        return np.concatenate([_running_sum(values[band], self._reach) for band in self._bands])
+
+    @cached_property
+    def _counts(self) -> RealArray:
+        return self._sums(np.ones(len(self._f)))
+
+    @cached_property
+    def _bands(self) -> list[slice]:
+        number = np.searchsorted(sorted(self._edges), self._f, side="right")
+        starts = np.flatnonzero(np.diff(number)) + 1
+        return list(itertools.starmap(slice, itertools.pairwise([0, *starts, len(number)])))
+
+
+def _are_identical(repeats: ComplexArray) -> bool:
+    """The first point settles nearly every case."""
+    return all((each[1:] == each[0]).all() for each in (repeats[:, 0], repeats))
+
+
+def _running_sum(values: RealArray, reach: int) -> RealArray:
+    """The sum of each point and of `reach` points on each side, as far as there are any.
+
+    It is put together from sums of 1, 2, 4, … points. That is quicker than a convolution. A
+    difference of cumulative sums would lose the small values that follow large ones.
+    """
+    margin, width = np.zeros(reach), 2 * reach + 1
+    sums, total = np.concatenate([margin, values, margin]), np.zeros(len(values))
+    start = 0
+    for length in (1 << bit for bit in range(width.bit_length())):
+        if length > 1:
+            sums = sums[: -length // 2] + sums[length // 2 :]
+        if width & length:
+            total += sums[start : start + len(values)]
+            start += length
+    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +122,11 @@ class NoiseLaw:
         slope = (apart * variance).sum(axis=0) / spread
         doubt = mean * np.sqrt(2 / (freedom.min(axis=0) * spread))
         slope = np.where(slope > _SIGNIFICANT * doubt, slope, 0)
-        weakest = (level.argmin(axis=0), np.arange(level.shape[1]))
-        floor = np.maximum(variance[weakest] - slope * level[weakest], 0)
-        return cls(np.where(slope > 0, floor, mean), slope)
+        # Where there is a slope, the law goes through the scatter of the weakest signal.
+        floor, (sloped,) = mean, np.nonzero(slope > 0)
+        weakest = (level[:, sloped].argmin(axis=0), sloped)
+        floor[sloped] = np.maximum(variance[weakest] - slope[sloped] * level[weakest], 0)
+        return cls(floor, slope)
 
     def variance(self, raw: ComplexArray, gains: tuple[float, float] = (1.0, 1.0)) -> RealArray:
         return gains[0] * self.floor + gains[1] * self.slope * (raw.real**2 + raw.imag**2)
@@ -85,13 +143,14 @@ class CalibrationNoise:
 
     def __init__(self, record: Record) -> None:
         self._record = record
-        self._edges = band_edges_of(record.acquisition)
+        self._around = Neighbourhoods(record.f, band_edges_of(record.acquisition))
         own: dict[tuple[str, Entry], Scatter | None] = {}
         seen: dict[Path, list[Scatter]] = {}
         for name, reading in record.readings.items():
-            repeats = reading.pick(reading.capture.sweeps)
             for entry, path in _entries(reading):
-                own[name, entry] = scatter = self._scatter(repeats[:, :, *entry])
+                row, column = entry or (0, 0)
+                place = reading.rows[row], reading.columns[column]
+                own[name, entry] = scatter = self._around.scatter_in(reading.capture, *place)
                 if scatter and path:
                     seen.setdefault(path, []).append(scatter)
         for path, scatter in self._quiet_paths():
@@ -111,9 +170,6 @@ class CalibrationNoise:
                     self.of_means[name, entry] = self.laws[path].variance(reading.values[:, *entry])
         self.unknown = tuple(dict.fromkeys(key[0] for key in own if key not in self.of_means))
 
-    def _scatter(self, repeats: ComplexArray) -> Scatter | None:
-        return scatter_of(self._record.f, repeats, self._edges)
-
     def _quiet_paths(self) -> Iterator[tuple[Path, Scatter]]:
         """While a load is connected, the receivers of the other ports show their noise floor."""
         ports, captures = self._record.options.ports, self._record.captures
@@ -127,7 +183,7 @@ class CalibrationNoise:
                 at = locate_ports(load.mean, ports, ports, "the load")
             except CalibrationError:
                 continue
-            if scatter := self._scatter(load.sweeps[:, :, at[far], at[near]]):
+            if scatter := self._around.scatter_in(load, at[far], at[near]):
                 yield (ports[far], ports[near]), scatter
 
 
@@ -153,12 +209,3 @@ def _entries(reading: Reading) -> Iterator[tuple[Entry, Path | None]]:
     for row, column in np.argwhere(reading.pick(reading.capture.mean.measured)).tolist():
         if row != column or step.name != "isolation":
             yield (row, column), (step.at[row], step.at[column])
-
-
-def _pooled(f: RealArray, values: RealArray, edges: tuple[float, ...]) -> RealArray:
-    """The sum over each point's neighbourhood, which ends at a band switch."""
-    reach = min(max(len(f) // 20, _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
-    band = np.searchsorted(sorted(edges), f, side="right")
-    pieces = np.split(values, np.flatnonzero(np.diff(band)) + 1)
-    window = np.ones(2 * reach + 1)
-    return np.concatenate([np.convolve(piece, window)[reach:-reach] for piece in pieces])

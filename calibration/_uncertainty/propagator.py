@@ -46,7 +46,7 @@ def uncertainty_of(
         able = ", ".join(name for name, each in METHODS.items() if each.has_uncertainty)
         raise CalibrationError(f"uncertainty is not available for {method.name}, only for {able}")
     with np.errstate(all="ignore"):
-        if trials is None and measurement.device.ports > 2:
+        if trials is None and _covariance_can_wait(measurement):
             shape = len(measurement.device.parameters), measurement.device.points
             moments = OwnMoments(*shape, functools.partial(effects, measurement))
         elif trials is None:
@@ -62,3 +62,14 @@ def uncertainty_of(
             "see the calibration's findings"
         )
     return Uncertainty(measurement, moments)
+
+
+def _covariance_can_wait(measurement: Measurement) -> bool:
+    """Whether to leave the moments between the parameters until the covariance is asked for.
+
+    Plots need only each parameter's own moments. For the others, all effects must be found again.
+    That is worth it where the others are many, or where the effects are quick to find.
+    """
+    ports = measurement.device.ports
+    quick = measurement.terms.in_closed_form and not measurement.fixture
+    return ports > 2 or (ports == 2 and quick)

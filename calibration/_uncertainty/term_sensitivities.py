@@ -1,7 +1,7 @@
 """How the error terms depend on the influences. This part is the same for every device."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,7 +24,8 @@ from .influences import (
     kit_influences,
     placed,
 )
-from .noise import CalibrationNoise, NoiseLaw, Path
+from .noise import CalibrationNoise, Entry, NoiseLaw, Path
+from .solver_derivatives import Changes, SolverDerivatives, has_closed_form, moves_of
 from .unknown_standards import UnknownStandards, guide_of
 
 # A fraction of a standard deviation: linear to a part in 10⁴ at worst, and far above rounding.
@@ -38,7 +39,7 @@ class TermEffect(NamedTuple):
 
     source: str
     circular: bool
-    changes: Mapping[str, ComplexArray]
+    changes: Mapping[str, np.ndarray]
 
 
 class Terms:
@@ -49,6 +50,7 @@ class Terms:
     ) -> None:
         self.record, self.noise, self.f, self.model = record, noise, f, model
         self._on_own_grid = same_grid(record.f, f)
+        self.in_closed_form = has_closed_form(record)
 
     @cached_property
     def laws(self) -> dict[Path, NoiseLaw]:
@@ -66,8 +68,8 @@ class Terms:
     def influences(self) -> list[Influence]:
         """Those of the kit and of the noise."""
         found = list(kit_influences(self.record, self._inputs))
-        for (step, entry), variance in self.noise.of_means.items():
-            shift = placed(np.sqrt(self._size_here(variance)), self._inputs.raw[step], [entry])
+        for step, entry, deviation in self._noise_of_means():
+            shift = placed(deviation, self._inputs.raw[step], [entry])
             found.append(Influence(STANDARDS_NOISE, {("raw", step): shift}))
         if self._unknown:
             found += self._unknown.influences(self._here(self._solution.fit_errors))
@@ -79,7 +81,17 @@ class Terms:
 
     @cached_property
     def effects(self) -> list[TermEffect]:
-        return self._effects_of(self.influences())
+        if not self.in_closed_form:
+            return self._effects_of(self.influences())
+        found = self._effects_of(kit_influences(self.record, self._inputs))
+        for step, entry, deviation in self._noise_of_means():
+            changes = self._derivatives.changes([(("raw", step), entry, deviation)])
+            found.append(TermEffect(STANDARDS_NOISE, True, changes))
+        return found
+
+    def standards(self) -> Iterable[tuple[str, Changes]]:
+        """The errors of standards that the effects name in place of terms, and their terms."""
+        return self._derivatives.standards() if self.in_closed_form else ()
 
     @cached_property
     def connection_effects(self) -> list[TermEffect]:
@@ -109,10 +121,27 @@ class Terms:
     def _effects_of(self, influences: Iterable[Influence]) -> list[TermEffect]:
         effects = []
         for influence in influences:
-            changes = self.changes(displaced(self.values, [(influence, NUDGE)]))
-            moved = {name: change[0] / NUDGE for name, change in changes.items() if change.any()}
+            if self.in_closed_form:
+                moved = self._derivatives.changes(moves_of(influence))
+            else:
+                changes = self.changes(displaced(self.values, [(influence, NUDGE)]))
+                moved = {
+                    name: each[0] * (1 / NUDGE) for name, each in changes.items() if each.any()
+                }
             effects.append(TermEffect(influence.source, influence.circular, moved))
         return effects
+
+    def _noise_of_means(self) -> Iterator[tuple[str, Entry, RealArray]]:
+        """The standard deviation of each raw value that the solver reads, by step and entry."""
+        for (step, entry), variance in self.noise.of_means.items():
+            yield step, entry, np.sqrt(self._size_here(variance))
+
+    @cached_property
+    def _derivatives(self) -> SolverDerivatives:
+        model = self.model
+        if not self._on_own_grid:
+            model = solve_method(self.record.method_definition, self._inputs).model
+        return SolverDerivatives(self.record, self._inputs, model)
 
     @cached_property
     def _nominal(self) -> dict[str, ComplexArray]:
