@@ -1,4 +1,8 @@
-"""One interface to every analyzer: connect, and take fresh, raw sweeps."""
+"""One interface to every analyzer: connect to it, and measure fresh, uncorrected sweeps.
+
+`connect` returns an `Instrument`, and `Instrument.sweep` returns a `Network`. To add support for
+another analyzer, write a subclass of `Driver`.
+"""
 
 from ..network._internal import Sweep
 from ._connect import connect

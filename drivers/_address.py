@@ -1,4 +1,4 @@
-"""What an address is: its forms, and how it is told from a file's name."""
+"""The forms of an address, and how to distinguish an address from a file name."""
 
 import os
 import re
@@ -40,16 +40,17 @@ def address_kind(text: str) -> AddressKind | None:
 
 
 def is_simulated(address: str) -> bool:
+    """Whether the address names one of our simulators."""
     return address_kind(address) == "simulator"
 
 
 def is_on_gpib(address: str) -> bool:
-    """Through an adapter, a card or a LAN gateway."""
+    """Whether the address uses GPIB, through an adapter, a card or a LAN gateway."""
     return bool(re.search(r"^prologix:|^GPIB|[:/](gpib|hpib)\d*(,|::)", address, re.IGNORECASE))
 
 
 def adapter_and_gpib_address(address: str) -> tuple[str, int]:
-    """The two parts of ``prologix:COM4,16``."""
+    """The two parts of `prologix:COM4,16`."""
     port, _, number = (part.strip() for part in address.partition(":")[2].rpartition(","))
     if address_kind(port) != "serial" or not re.fullmatch("[012]?[0-9]|30", number):
         raise InputError(
@@ -62,8 +63,8 @@ def adapter_and_gpib_address(address: str) -> tuple[str, int]:
 def means_instrument(text: str) -> bool:
     """Whether an argument that may be a file or an address is meant as an address.
 
-    A file that exists always wins. A mistyped address, such as a bare host, counts as an address,
-    so that the user is shown the right forms.
+    An existing file always has priority. A mistyped address, such as a bare host, counts as an
+    address, so that the user is shown the right forms.
     """
     mode = _file_mode(text)
     if stat.S_ISREG(mode) or stat.S_ISDIR(mode):

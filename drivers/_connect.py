@@ -1,4 +1,4 @@
-"""From an address to an instrument."""
+"""Opening the instrument at an address."""
 
 import math
 import numbers
@@ -22,22 +22,32 @@ Recogniser = Callable[[Link], Driver]
 def connect(
     address: str, *, visa_library: str = DEFAULT_VISA, timeout: float = DEFAULT_TIMEOUT
 ) -> Instrument:
-    """Open the analyzer at a serial port, a ``socket://`` URL, a VISA resource or ``"auto"``.
+    """Connect to an analyzer. Use the result in a `with` block, or close it afterwards.
 
-    ``prologix:COM4,16`` is GPIB address 16 behind a Prologix or AR488 adapter.
-    ``visa_library`` is ``"@py"`` for pyvisa-py, ``"@ivi"`` for a vendor's VISA, or a library's
-    path. Left out, it is the one that pyvisa is configured for, if any.
-    ``timeout`` is how many seconds of silence make a fault, beyond what a sweep needs.
+    Args:
+        address: a serial port (`COM3`, `/dev/ttyACM0`), a `socket://HOST:PORT` URL, a VISA resource
+            (`TCPIP::HOST::5025::SOCKET`), or `"auto"` for the only NanoVNA on USB.
+            `prologix:COM4,16` means GPIB address 16 through a Prologix or AR488 adapter.
+        visa_library: `"@py"` for pyvisa-py, `"@ivi"` for a vendor's VISA, or the path of a library.
+            By default it is the library that pyvisa is configured for, if there is one.
+        timeout: how many seconds to wait for a reply, in addition to the time that a sweep needs.
+
+    Raises:
+        InputError: an argument is not valid.
+        LinkError: the address is not recognised, or cannot be opened.
+        NoAnswerError: nothing answers at the address.
+        BadReplyError: the replies are not those of an analyzer.
+        WrongInstrumentError: there is no driver for the instrument.
     """
     return open_instrument(*route(address, visa_library, timeout))
 
 
 def route(address: str, visa_library: str, timeout: float) -> tuple[Link, Recogniser]:
-    """The unopened link that an address names, and what picks the driver for it."""
+    """The unopened link for an address, and the function that chooses its driver."""
     if not isinstance(timeout, numbers.Real) or not 0 < timeout < math.inf:
         raise InputError(f"the time-out must be a number of seconds above 0, not {timeout!r}")
     if not isinstance(address, str):
-        raise InputError(f"an address is text, not {address!r}; {FORMS}")
+        raise InputError(f"an address must be text, not {address!r}; {FORMS}")
     address = address.strip()
     if address_kind(address) == "auto":
         from ._discovery import only_instrument
@@ -69,7 +79,7 @@ def route(address: str, visa_library: str, timeout: float) -> tuple[Link, Recogn
 
 
 def open_instrument(link: Link, recognise: Recogniser) -> Instrument:
-    """Open a link and meet the instrument. Silence is not retried: the address may be wrong."""
+    """Open a link and identify the instrument. Silence is not retried: the address may be wrong."""
     tries = 1
     while True:
         try:

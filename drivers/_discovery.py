@@ -12,7 +12,7 @@ _USB_FAMILIES = {
     (0x0483, 0x5740): "NanoVNA (text shell)",
     (0x04B4, 0x0008): "NanoVNA V2 or LiteVNA",
 }
-# Its usual ID, its first one, and the one that it takes when it imitates a Siglent module.
+# The LibreCAL's usual ID, its original ID, and the ID that it uses to imitate a Siglent module.
 _LIBRECAL_IDS = {(0x1209, 0x4122), (0x0483, 0x4122), (0xF4EC, 0x1600)}
 # Windows may give the IDs only inside the hardware ID.
 _HARDWARE_ID = re.compile(r"(?i)VID(?:_|:PID=)([0-9A-F]{4})(?:&PID_|:)([0-9A-F]{4})")
@@ -20,23 +20,33 @@ _HARDWARE_ID = re.compile(r"(?i)VID(?:_|:PID=)([0-9A-F]{4})(?:&PID_|:)([0-9A-F]{
 
 @dataclass(frozen=True)
 class Found:
-    """An address where an analyzer seems to be."""
+    """A possible analyzer that `find_instruments` found.
+
+    Attributes:
+        address: the address to pass to `connect`.
+        description: the product or its family, for the user.
+    """
 
     address: str
     description: str
 
 
 def find_instruments(*, network: bool = False, visa_library: str = DEFAULT_VISA) -> list[Found]:
-    """The USB serial ports that look like a NanoVNA; no port is opened.
+    """List the USB serial ports that look like a NanoVNA. No port is opened.
 
-    With ``network``, also what VISA finds on the LAN, USB and GPIB, which takes a broadcast.
-    Instruments that serve only a raw socket cannot be found.
+    Args:
+        network: true to also list what VISA finds on the LAN, USB and GPIB. This sends a network
+            broadcast. Instruments that offer only a raw socket cannot be found.
+        visa_library: the VISA library for that search, as for `connect`.
+
+    Raises:
+        LinkError: the VISA search failed.
     """
     return _usb_ports() + (_visa_resources(visa_library) if network else [])
 
 
 def only_instrument() -> str:
-    """The address that ``auto`` stands for."""
+    """The address that `auto` stands for."""
     found = find_instruments()
     if not found:
         raise LinkError(

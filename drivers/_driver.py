@@ -9,21 +9,22 @@ from ._types import Capabilities, Identity, Readback, Scan, Setup
 
 
 class Driver(ABC):
-    """Speaks one protocol over a link. It neither retries, segments nor averages.
+    """The base class of a driver, which implements one protocol over a `Link`.
 
-    A method that meets a fault raises BadReplyError, NoAnswerError or LinkError. The instrument
-    then calls ``resync``, or reopens the link and calls ``identify``, and starts again from
-    ``prepare``.
+    A driver does not retry, segment or average; `Instrument` does that. After a fault, a method
+    raises `BadReplyError`, `NoAnswerError` or `LinkError`. The `Instrument` then calls `resync`, or
+    reopens the link and calls `identify`. It then starts again with `prepare`.
 
     Attributes:
-        min_points: the fewest points of one scan.
-        log_scans: whether a scan may be logarithmic.
-        whole_hertz: whether frequencies are integers.
-        brief_scans: whether to cut slow scans up, because a scan cannot be abandoned.
-        paths_in_turn: whether each path takes a sweep of its own, even with the same source.
-        scan_period: when the last scan began and ended by ``link.now()``, without the time to
-            set it up and to fetch its data. Zero span takes its times from it, if it is set.
-            It is None again before each scan.
+        link: the connection to the instrument.
+        min_points: the smallest number of points in one scan.
+        log_scans: true if a scan may be logarithmic.
+        whole_hertz: true if the frequencies must be whole hertz.
+        brief_scans: true to split slow scans into short ones, because a scan cannot be aborted.
+        paths_in_turn: true if each path needs its own sweep, even with the same source port.
+        scan_period: the start and end of the last scan, as times from `link.now()`, without the
+            time for setup and data transfer. If `measure` sets it, a zero-span sweep takes its
+            times from it. It is reset to `None` before each scan.
     """
 
     min_points: int = 2
@@ -38,44 +39,62 @@ class Driver(ABC):
 
     @abstractmethod
     def identify(self) -> Identity:
-        """Get in step with a newly opened link, and ask who is there."""
+        """Synchronise with a newly opened link, and return the identity of the instrument."""
 
     @abstractmethod
     def describe(self) -> Capabilities:
-        """Find out what the instrument can do, leaving it as it is and starting no sweep."""
+        """Return what the instrument can do. This must not change a setting or start a sweep."""
 
     @abstractmethod
     def prepare(self, setup: Setup) -> Readback:
-        """Set everything that raw data depends on. The first call notes what was there before."""
+        """Apply every setting that raw data depends on, and return the settings now in effect.
+
+        The first call must record the previous settings for `restore`.
+        """
 
     @abstractmethod
     def measure(self, scan: Scan) -> tuple[RealArray, ComplexArray]:
-        """One fresh scan: the frequencies measured, and data shaped (points, paths)."""
+        """Measure one fresh scan.
+
+        Returns:
+            The measured frequencies in hertz, and the complex data, shaped `(points, paths)`. The
+            paths are those of the `Setup`, in the same order.
+        """
 
     @abstractmethod
     def restore(self) -> None:
-        """Put back what the first ``prepare`` found, even if that call was cut short."""
+        """Restore the settings that the first `prepare` found, even if it was interrupted."""
 
     @abstractmethod
     def seconds_per_point(self) -> float:
-        """Roughly how long a point takes with the prepared settings."""
+        """Return the approximate time for one point with the prepared settings, in seconds."""
 
     def resync(self) -> bool:
-        """Get back in step after a fault; false if that takes a new connection."""
+        """Synchronise with the instrument after a fault.
+
+        Return false if this needs a new connection. The default always returns false.
+        """
         return False
 
     def tolerance(self, scan: Scan) -> float:
-        """How many hertz the instrument may round a scan's frequencies by."""
+        """Return the largest rounding error of this scan's frequencies, in hertz."""
         return 1.0 + 1e-9 * scan.stop
 
     def doubts(self, f: RealArray) -> tuple[str, ...]:
-        """Caveats for a sweep of these frequencies. Plain text gets the kind ``"instrument"``."""
+        """Return the caveats for a sweep of the frequencies `f`.
+
+        Plain text becomes a `Caveat` of the kind `"instrument"`.
+        """
         return ()
 
     def rf_off(self) -> None:
-        """Switch the source off until the next ``prepare`` or ``restore``."""
+        """Switch the source off until the next `prepare` or `restore`.
+
+        Raises:
+            RefusedError: the instrument cannot do this. The default always raises it.
+        """
         raise RefusedError("this instrument cannot switch its source off")
 
     def patience(self, points: int) -> float:
-        """The seconds to allow for measuring: three times what it should take."""
+        """Return the seconds to allow for measuring `points` points: three times the estimate."""
         return 3 * points * self.seconds_per_point()

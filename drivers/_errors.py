@@ -1,4 +1,4 @@
-"""What can go wrong between the host and an instrument, by cause."""
+"""The errors between the host and an instrument, by cause."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -13,19 +13,19 @@ class LinkError(InstrumentError):
 
 
 class NoAnswerError(InstrumentError):
-    """The instrument stayed silent for longer than its settings explain."""
+    """The instrument did not answer within the time that its settings need."""
 
 
 class BadReplyError(InstrumentError):
-    """A reply was short, garbled, stale or implausible."""
+    """A reply was incomplete, garbled, out of date or implausible."""
 
 
 class RefusedError(InstrumentError):
-    """The instrument turned down a command, or will not give raw data."""
+    """The instrument refused a command, or does not give raw data."""
 
 
 class CommandRefusedError(RefusedError):
-    """One command was turned down. ``cause`` names it, and gives the instrument's own error."""
+    """One command was refused. `cause` names it, and gives the instrument's own error."""
 
     def __init__(self, command: str, answer: str) -> None:
         self.command, self.answer = command, answer
@@ -37,11 +37,11 @@ class CommandRefusedError(RefusedError):
 
 
 class WrongInstrumentError(InstrumentError):
-    """What answers is no analyzer that we can drive, or not the one that was there before."""
+    """The device is not a supported analyzer, or is not the one that was connected before."""
 
 
 def twice(what: str, ask: Callable[[], _Answer]) -> _Answer:
-    """An answer that much depends on, and that no checksum covers."""
+    """Ask twice and compare, for an important answer that has no checksum."""
     answer = ask()
     if ask() != answer:
         raise BadReplyError(f"{what} gave two different answers")

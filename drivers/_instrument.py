@@ -1,4 +1,4 @@
-"""The one interface to every analyzer."""
+"""The common interface to every analyzer."""
 
 import atexit
 import contextlib
@@ -22,10 +22,10 @@ _Result = TypeVar("_Result")
 
 
 class Instrument:
-    """A connected analyzer that gives fresh, raw sweeps; ``connect`` makes one.
+    """A connected analyzer that measures fresh, raw sweeps. Use `connect` to get one.
 
-    Nothing on the instrument changes before the first sweep. Closing puts back what was changed,
-    and happens by itself at the end of a ``with`` block or of the program.
+    No setting of the instrument changes before the first sweep. `close` restores the settings that
+    were changed. It is called automatically at the end of a `with` block, or when the program ends.
     """
 
     def __init__(self, driver: Driver) -> None:
@@ -41,21 +41,25 @@ class Instrument:
 
     @property
     def address(self) -> str:
-        """Where it is connected."""
+        """The address at which the instrument is connected."""
         return self._link.address
 
     @property
     def identity(self) -> Identity:
-        """Its maker, model, serial number and firmware."""
+        """The maker, model, serial number and firmware of the instrument."""
         return self._conversation.identity
 
     @property
     def capabilities(self) -> Capabilities:
-        """What this unit can do."""
+        """What this instrument can do, such as its frequency range and its number of ports."""
         return self._capabilities
 
     def check(self, sweep: Sweep, *, ports: Iterable[int] = (1,)) -> None:
-        """Raise InputError if the capabilities rule this sweep out; the instrument is not asked."""
+        """Check a sweep against `capabilities`, without sending anything to the instrument.
+
+        Raises:
+            InputError: the instrument cannot measure this sweep or these ports.
+        """
         self._checked(sweep, ports)
 
     def sweep(
@@ -66,10 +70,24 @@ class Instrument:
         progress: Callable[[Progress], None] | None = None,
         cancel: threading.Event | None = None,
     ) -> Network:
-        """One fresh, uncorrected sweep of these ports, at the frequencies really measured.
+        """Measure one fresh, uncorrected sweep.
 
-        ``progress`` is called in this thread. Setting ``cancel`` from another one raises
-        Cancelled here. Faults are retried, over a new connection if need be.
+        Faults are retried, over a new connection if necessary.
+
+        Args:
+            sweep: the frequencies and settings.
+            ports: the instrument's ports to measure. They become ports 1, 2, … of the result.
+            progress: a function that is called with a `Progress`, in the calling thread.
+            cancel: an event that another thread can set to stop the sweep.
+
+        Returns:
+            The raw S-parameters, at the frequencies that the instrument really used. A one-path
+            instrument measures only those with port 1 as the source.
+
+        Raises:
+            InputError: the instrument cannot measure this sweep or these ports.
+            InstrumentError: the retries failed, or the instrument has been closed.
+            Cancelled: `cancel` was set, or another thread closed the instrument.
         """
         ports = self._checked(sweep, ports)
         drives = (1,) if self.capabilities.one_path else ports
@@ -85,7 +103,15 @@ class Instrument:
         progress: Callable[[Progress], None] | None = None,
         cancel: threading.Event | None = None,
     ) -> tuple[Network, Network]:
-        """With a thru connected: a2/b2 while the first port drives, and a1/b1 in reverse."""
+        """Measure the switch terms between two ports. A thru must be connected.
+
+        The arguments and errors are the same as for `sweep`. `InputError` is also raised if the
+        instrument cannot measure switch terms.
+
+        Returns:
+            Two one-port networks. The forward term is a2/b2 while the first port is the source. The
+            reverse term is a1/b1 while the second port is the source.
+        """
         if not self.capabilities.switch_terms:
             raise InputError(
                 f"the {self.identity} cannot measure switch terms; use a method that needs none, "
@@ -93,7 +119,7 @@ class Instrument:
             )
         ports = self._checked(sweep, ports)
         if len(ports) != 2:
-            raise InputError(f"switch terms lie between two ports, not {ports}")
+            raise InputError(f"switch terms need exactly two ports, not {ports}")
         setup = Setup(
             paths=((ports[1], ports[0]), (ports[0], ports[1])),
             switch_terms=True,
@@ -104,22 +130,36 @@ class Instrument:
         return _entry(both, "S21", 2, "switch_forward"), _entry(both, "S12", 1, "switch_reverse")
 
     def reconnect(self) -> None:
-        """Open the link anew, and make sure that it leads to the same instrument."""
-        with self._turn():
+        """Close and reopen the connection, and check that the instrument is the same.
+
+        Raises:
+            LinkError: the connection cannot be opened.
+            WrongInstrumentError: a different instrument answers.
+        """
+        with self._exclusive_access():
             self._conversation.drop_link()
             self._conversation.attempt(lambda: None)
 
     def rf_off(self) -> None:
-        """Switch the source off until the next sweep, or until closing."""
+        """Switch the source off until the next sweep, or until `close`.
+
+        Raises:
+            InputError: the instrument cannot switch its source off.
+        """
         if not self.capabilities.rf_off:
             raise InputError(f"the {self.identity} cannot switch its source off")
-        with self._turn():
+        with self._exclusive_access():
             self._changed = True
             self._conversation.forget_setup()
             self._conversation.attempt(self._conversation.driver.rf_off)
 
     def close(self) -> None:
-        """Restore the instrument and release it; a sweep in another thread is cancelled."""
+        """Restore the settings of the instrument, and close the connection.
+
+        A sweep in another thread is cancelled. If the settings cannot be restored, a
+        `VnaBenchWarning` is given. If you press Ctrl-C once while it is closing, the instrument is
+        still restored.
+        """
         if trouble := self._release():
             self._warn_not_restored(trouble)
 
@@ -177,7 +217,7 @@ class Instrument:
             ports,
             report if progress else None,
         )
-        with self._turn():
+        with self._exclusive_access():
             stop_if_asked()
             self._changed = True
             self._link.on_wait = on_wait
@@ -188,7 +228,7 @@ class Instrument:
         return (in_groups and averaged(network, sweep)) or network
 
     @contextlib.contextmanager
-    def _turn(self) -> Iterator[None]:
+    def _exclusive_access(self) -> Iterator[None]:
         with self._lock:
             if self._closed:
                 raise InstrumentError(f"the {self.identity} has been closed; connect again")
@@ -213,7 +253,7 @@ class Instrument:
         return None
 
     def _restore(self) -> None:
-        """One Ctrl-C does not leave the instrument half restored; a second one gives up."""
+        """Restore the instrument, even after one Ctrl-C. A second Ctrl-C stops the attempt."""
         conversation = self._conversation
         try:
             conversation.attempt(conversation.driver.restore)
@@ -226,22 +266,22 @@ class Instrument:
 
     def _warn_not_restored(self, cause: object) -> None:
         warnings.warn(
-            f"the {self.identity} was not put back as it was found, so check its sweep and "
-            f"its correction before you use it by hand: {cause}",
+            f"the settings of the {self.identity} were not restored, so check its sweep and its "
+            f"correction before you use it by hand: {cause}",
             VnaBenchWarning,
             stacklevel=3,
         )
 
 
 def release(instrument: Instrument) -> InstrumentError | None:
-    """Close an instrument, and return what kept it from being restored, if anything did."""
+    """Close an instrument, and return the error that prevented restoring it, if any."""
     return instrument._release()
 
 
 @contextlib.contextmanager
 def lent_driver(instrument: Instrument) -> Iterator[Driver]:
-    """The driver, in step with the instrument. Whatever is done with it, closing restores."""
-    with instrument._turn():
+    """Direct access to the synchronised driver. Closing still restores the instrument."""
+    with instrument._exclusive_access():
         conversation = instrument._conversation
         conversation.attempt(lambda: None)
         instrument._changed = True
@@ -262,8 +302,8 @@ def close_all_instruments() -> None:
 
 
 def converse(instrument: Instrument, action: Callable[[Conversation], _Result]) -> _Result:
-    """Run an action between two sweeps, with the retries and the restoring that a sweep has."""
-    with instrument._turn():
+    """Run an action between two sweeps, with the same retries and restoring as a sweep."""
+    with instrument._exclusive_access():
         instrument._changed = True
         return instrument._conversation.attempt(lambda: action(instrument._conversation))
 

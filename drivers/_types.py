@@ -12,7 +12,14 @@ from ..network._support.arrays import RealArray
 
 @dataclass(frozen=True)
 class Identity:
-    """Who made an instrument and which one it is; a field is empty where it does not tell."""
+    """The identity of an instrument. A field is empty if the instrument does not report it.
+
+    Attributes:
+        vendor: the maker.
+        model: the model name.
+        serial: the serial number.
+        firmware: the firmware version.
+    """
 
     vendor: str
     model: str
@@ -25,16 +32,24 @@ class Identity:
 
 @dataclass(frozen=True, kw_only=True)
 class Capabilities:
-    """What an instrument can do. Frequencies are in hertz.
+    """What an instrument can do.
 
     Attributes:
-        max_points: of one scan; longer sweeps are measured in several.
-        one_path: only port 1 drives, so there is no S12 or S22.
-        uncorrected: it is known that no factory correction is left in the raw sweeps. Only then
-            can reciprocal devices stand in for ``switch_terms``.
-        bandwidths: IF bandwidths to offer; empty if it cannot be set.
-        power_range: in ``power_unit``; None if the power cannot be set.
-        band_edges: where the raw response jumps; each is the lowest frequency of the band above.
+        min_frequency: the lowest frequency in hertz.
+        max_frequency: the highest frequency in hertz.
+        max_points: the most points in one scan. A longer sweep is measured in several scans.
+        ports: the number of ports.
+        one_path: true if only port 1 has a source, so there is no S12 or S22.
+        switch_terms: true if it can measure switch terms.
+        rf_off: true if it can switch its source off.
+        bandwidths: the IF bandwidths to offer, in hertz; empty if the bandwidth cannot be set.
+        power_range: the lowest and highest power in `power_unit`; `None` if the power cannot be
+            set.
+        power_unit: `"dBm"`, or `"level"` for the drive level of a NanoVNA.
+        band_edges: the frequencies in hertz at which the raw response jumps. Each is the lowest
+            frequency of the band above it.
+        uncorrected: true if the raw sweeps are known to contain no factory correction. Only then
+            can the switch terms be found from reciprocal devices instead of being measured.
     """
 
     min_frequency: float
@@ -53,7 +68,13 @@ class Capabilities:
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a sweep has come, from 0 to 1, and the points that are finished, if any are new."""
+    """The progress of a running sweep.
+
+    Attributes:
+        fraction: the finished part of the sweep, from 0 to 1.
+        partial: all the points that are finished so far, or `None` if this report has no new
+            points.
+    """
 
     fraction: float
     partial: Network | None = None
@@ -61,10 +82,14 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
-    """What a driver is to measure. A setting of None means the one that the instrument had.
+    """The measurement that a driver must prepare.
 
-    Each of ``paths`` is (receiving port, driving port): the S-parameter b/a, or with
-    ``switch_terms`` the ratio a/b at the receiving port.
+    Attributes:
+        paths: each ratio to measure, as `(receiving port, source port)`. A path is the S-parameter
+            b/a.
+        switch_terms: true if each path is instead the ratio a/b at the receiving port.
+        bandwidth: the IF bandwidth in hertz; `None` for the instrument's original setting.
+        power: the power in the instrument's unit; `None` for its original setting.
     """
 
     paths: tuple[tuple[int, int], ...]
@@ -75,9 +100,13 @@ class Setup:
 
 @dataclass(frozen=True, kw_only=True)
 class Readback:
-    """The settings that are really in force, None where unknown, and any doubts about the data.
+    """The settings that are really in effect after `Driver.prepare`.
 
-    Plain text among the ``caveats`` becomes a ``Caveat`` of the kind ``"instrument"``.
+    Attributes:
+        bandwidth: the IF bandwidth in hertz, or `None` if it is unknown.
+        power: the power in the instrument's unit, or `None` if it is unknown.
+        caveats: the reasons why the data may be less reliable. Plain text becomes a `Caveat` of the
+            kind `"instrument"`.
     """
 
     bandwidth: float | None = None
@@ -90,7 +119,14 @@ class Readback:
 
 @dataclass(frozen=True)
 class Scan:
-    """A stretch of frequencies that the instrument can measure in one go."""
+    """A part of a sweep that the instrument can measure in one pass.
+
+    Attributes:
+        start: the first frequency in hertz.
+        stop: the last frequency in hertz.
+        points: the number of points.
+        log: true for logarithmic spacing, and false for linear spacing.
+    """
 
     start: float
     stop: float
@@ -100,5 +136,5 @@ class Scan:
 
     @property
     def frequencies(self) -> RealArray:
-        """The frequencies asked for, in hertz."""
+        """The requested frequencies in hertz."""
         return (np.geomspace if self.log else np.linspace)(self.start, self.stop, self.points)

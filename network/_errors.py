@@ -4,7 +4,7 @@ import os
 
 
 class VnaBenchError(Exception):
-    """The base of all our errors."""
+    """The base class of every error that vnabench raises on purpose."""
 
 
 class InputError(VnaBenchError, ValueError):
@@ -12,7 +12,13 @@ class InputError(VnaBenchError, ValueError):
 
 
 class FileError(InputError):
-    """A file is missing, damaged, ambiguous or cannot be written."""
+    """A file is missing, damaged or ambiguous, or cannot be written.
+
+    Attributes:
+        path: the path of the file.
+        cause: the message without the path and the line.
+        line: the number of the line with the problem, counted from 1, or `None`.
+    """
 
     def __init__(self, path: str | os.PathLike[str], cause: str, line: int | None = None) -> None:
         super().__init__(os.fspath(path), cause, line)
@@ -38,7 +44,7 @@ class Cancelled(VnaBenchError):
 
 
 class VnaBenchWarning(UserWarning):
-    """A result exists, but there is a reason to trust it less."""
+    """A warning that a result was produced, but may be less reliable than usual."""
 
 
 def no_such_file(path: str | os.PathLike[str]) -> FileError:
@@ -46,7 +52,7 @@ def no_such_file(path: str | os.PathLike[str]) -> FileError:
 
 
 def out_of_memory(path: str | os.PathLike[str]) -> FileError:
-    return FileError(path, "is too large for the memory that is free")
+    return FileError(path, "is too large for the available memory")
 
 
 def not_a_file(path: str | os.PathLike[str], *, is_folder: bool) -> FileError:

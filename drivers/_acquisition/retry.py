@@ -10,7 +10,7 @@ from .._types import Identity, Readback, Setup
 from .stale_data import Freshness
 
 ATTEMPTS = 3
-# A garbled command is refused, so a refusal counts as a fault until it has come again.
+# A garbled command is refused too, so a refusal is retried like any other fault.
 FAULTS = (BadReplyError, NoAnswerError, LinkError, RefusedError)
 
 _log = logging.getLogger("vnabench.drivers")
@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 
 
 class Conversation:
-    """Runs a driver's methods, and knows what must be repaired before the next one."""
+    """Runs a driver's methods, and repairs the connection after a fault."""
 
     def __init__(self, driver: Driver, identity: Identity) -> None:
         self.driver = driver
@@ -29,12 +29,12 @@ class Conversation:
         self._prepared: tuple[Setup, Readback] | None = None
 
     def attempt(self, action: Callable[[], _Result]) -> _Result:
-        """The result of ``action``, tried a few times if need be."""
+        """Run `action` and return its result. Retry a few times after a fault."""
         tries = 0
         while True:
             try:
                 self._repair()
-                # Whatever cuts the action short, Ctrl-C included, leaves the link out of step.
+                # Any interruption of the action, including Ctrl-C, leaves the link out of step.
                 self._in_step = False
                 result = action()
                 self._in_step = True
@@ -54,7 +54,7 @@ class Conversation:
                 raise
 
     def prepare(self, setup: Setup) -> Readback:
-        """Set the instrument up, unless it still is. Call it within ``attempt``."""
+        """Set the instrument up, unless it already has this setup. Call this within `attempt`."""
         if self._prepared is None or self._prepared[0] != setup:
             self._prepared = None
             self._prepared = setup, self.driver.prepare(setup)
@@ -85,12 +85,13 @@ class Conversation:
             link.pause(link.timeout / 4)
             link.open()
         found = self.driver.identify()
-        # Asking twice tells another instrument from a garbled reply.
+        # Asking twice distinguishes a different instrument from a garbled reply.
         if found != self.identity and (found := self.driver.identify()) != self.identity:
             link.close()
             raise WrongInstrumentError(
-                f"{link.address} now leads to {_in_full(found)}, not to {_in_full(self.identity)}; "
-                "plug the first one in again, or connect anew and calibrate"
+                f"the instrument at {link.address} is now {_in_full(found)}, not "
+                f"{_in_full(self.identity)}; plug the first one in again, or connect to the new "
+                "one and calibrate"
             )
 
 

@@ -1,4 +1,4 @@
-"""Cutting a sweep into scans that an instrument can take."""
+"""Splitting a sweep into scans that an instrument can measure."""
 
 import itertools
 import math
@@ -17,7 +17,7 @@ _LONGEST_SCAN_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Piece:
-    """A scan, of which every ``stride``-th point was asked for, ``points`` in all."""
+    """A scan, of which every `stride`-th point is kept, up to `points` points."""
 
     scan: Scan
     points: int
@@ -46,9 +46,9 @@ def plan(sweep: Sweep, driver: Driver, max_points: int) -> list[Piece]:
 
 
 def _nearly_linear_points(sweep: Sweep) -> int:
-    """How many points of a log sweep a linear scan can stand in for.
+    """How many points of a log sweep one linear scan can replace.
 
-    Over n steps of ratio e^d the chord strays by (nd)²/8, which we hold to a quarter of a step.
+    Over n steps of ratio e^d, the linear scan deviates by (nd)²/8. We allow a quarter of a step.
     """
     if sweep.points < 3:
         return 2
@@ -69,7 +69,7 @@ def _cut_exactly(run: RealArray, most: int) -> list[RealArray]:
 
 
 def _pieces(run: RealArray, log: bool, fewest: int, most: int) -> Iterator[Piece]:
-    """A run with too few points is measured more densely, in parts if no density fits."""
+    """Measure a run that has too few points more densely. Split it if no density fits."""
     points = len(run)
     while points > 1:
         stride = max(1, math.ceil((fewest - 1) / (points - 1)))

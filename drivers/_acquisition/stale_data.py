@@ -1,4 +1,4 @@
-"""The last defence against old data: a real measurement never repeats to the last digit."""
+"""The last check for old data: a real measurement never repeats to the last digit."""
 
 import numpy as np
 
@@ -18,15 +18,17 @@ class Freshness:
         self._accepted: tuple[RealArray, ComplexArray] | None = None
 
     def require_own_data(self, f: RealArray, values: ComplexArray) -> None:
-        """Refuse the last scan's curve under new frequencies, which needs no noise to be seen."""
+        """Refuse the previous scan's data at new frequencies. This check works without noise."""
         if self._accepted and np.array_equal(self._accepted[1], values):
             moved = np.abs(self._accepted[0] - f).max() > (f[-1] - f[0]) / 10
             if moved and np.abs(values - values[0]).max() > _FLAT:
-                raise BadReplyError("the frequencies are new, but the data is the last scan's")
+                raise BadReplyError(
+                    "the frequencies are new, but the data is from the previous scan"
+                )
         self._accepted = f, values
 
     def repeats(self, values: ComplexArray) -> bool:
-        """Whether the last point, which a sweep under way overwrites last, is the old one."""
+        """Whether the last point is unchanged. A running sweep overwrites that point last."""
         last, self._last = self._last, values
         if last is None or last.shape != values.shape:
             return False

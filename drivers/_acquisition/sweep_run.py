@@ -32,7 +32,7 @@ _SCANS_KEPT = 16
 
 
 class SweepRun:
-    """Measures ``setup.paths`` into the entries of a network whose ports are ``ports``."""
+    """Measures `setup.paths` into the entries of a network whose ports are `ports`."""
 
     def __init__(
         self,
@@ -59,7 +59,8 @@ class SweepRun:
         self._period = (0.0, 0.0)
         self._fraction = 0.0
         self._reported = self._partial_shown = -np.inf
-        # For the scan in hand: when it began, its expected seconds, and its span of the fraction.
+        # For the current scan: its start time, its expected seconds, the progress at its start, and
+        # its share of the progress.
         self._under_way: tuple[float, float, float, float] | None = None
 
     def run(self) -> Network:
@@ -69,7 +70,7 @@ class SweepRun:
         doubled = np.diff(self._f, prepend=0) <= 0
         if doubled.any() and not self._sweep.zero_span:
             raise BadReplyError(
-                f"the {self._conversation.identity} cannot tell the points apart "
+                f"the {self._conversation.identity} cannot tune to separate points "
                 f"{describe_frequencies(self._f, doubled)}; ask for fewer points or a wider span"
             )
         network = self._network()
@@ -77,7 +78,7 @@ class SweepRun:
         return network
 
     def report_waiting(self) -> None:
-        """An instrument says nothing while it scans, so progress is then told by the clock."""
+        """Estimate the progress from the clock, as an instrument is silent while it scans."""
         now = self._driver.link.now()
         if self._under_way and now - max(self._reported, self._under_way[0]) >= _REPORT_SECONDS:
             began, seconds, fraction, share = self._under_way
@@ -129,11 +130,11 @@ class SweepRun:
         if self._conversation.freshness.repeats(values):
             self._repeats += 1
             if self._repeats == 1:
-                raise BadReplyError("the data is that of the sweep before")
+                raise BadReplyError("the data is the same as in the previous sweep")
         return f, values
 
     def _reading_times(self, scan: Scan) -> RealArray:
-        """No instrument stamps its points, so they are spread evenly over the last scan."""
+        """No instrument gives time stamps, so the points are spread evenly over the last scan."""
         began, ended = self._period
         return began + (ended - began) * (np.arange(scan.points) + 0.5) / scan.points
 

@@ -1,4 +1,4 @@
-"""Refusing a request that an instrument cannot meet, and a reply that cannot be right."""
+"""Refuses a request that an instrument cannot meet, and a reply that cannot be correct."""
 
 import numbers
 
@@ -10,39 +10,41 @@ from ...network._support.arrays import ComplexArray, RealArray
 from .._errors import BadReplyError
 from .._types import Capabilities, Readback, Scan
 
-# 100 dB of gain is no measurement, and SCPI marks a missing point with 9.91e37.
+# A gain of 100 dB is not a real measurement, and SCPI marks a missing point with 9.91e37.
 _LARGEST_VALUE = 1e5
-# Bytes that have slipped decode to exponents far below any noise.
+# Misaligned bytes decode to values far below any noise.
 _SMALLEST_VALUE = 1e-100
 _POWER_ROUNDING = 0.051
 
 
-def check_ports(name: str, able: Capabilities, ports: tuple[int, ...]) -> None:
+def check_ports(name: str, capabilities: Capabilities, ports: tuple[int, ...]) -> None:
     for port in ports:
-        if not isinstance(port, numbers.Integral) or not 1 <= port <= able.ports:
-            raise InputError(f"the {name} has ports 1 to {able.ports}, and no port {port!r}")
+        if not isinstance(port, numbers.Integral) or not 1 <= port <= capabilities.ports:
+            raise InputError(
+                f"the {name} has ports 1 to {capabilities.ports}, and no port {port!r}"
+            )
     if not ports or len(set(ports)) < len(ports):
         raise InputError(f"name each port to measure once, not {ports}")
-    if able.one_path and 1 not in ports:
+    if capabilities.one_path and 1 not in ports:
         raise InputError(f"the {name} drives port 1 only; connect the device there")
 
 
-def check_sweep(name: str, able: Capabilities, sweep: Sweep, whole_hertz: bool) -> None:
-    if sweep.start < able.min_frequency or sweep.stop > able.max_frequency:
+def check_sweep(name: str, capabilities: Capabilities, sweep: Sweep, whole_hertz: bool) -> None:
+    if sweep.start < capabilities.min_frequency or sweep.stop > capabilities.max_frequency:
         raise InputError(
-            f"the {name} covers {format_frequency(able.min_frequency)} to "
-            f"{format_frequency(able.max_frequency)}, so it cannot sweep "
+            f"the {name} covers {format_frequency(capabilities.min_frequency)} to "
+            f"{format_frequency(capabilities.max_frequency)}, so it cannot sweep "
             f"{format_frequency(sweep.start)} to {format_frequency(sweep.stop)}"
         )
     if whole_hertz and sweep.stop > sweep.start and np.diff(sweep.frequencies).min() < 1:
         raise InputError(
-            f"the {name} tunes in whole hertz, and the points of {sweep} lie closer than that; "
-            "ask for fewer points or a wider span"
+            f"the {name} tunes in whole hertz, and the points of {sweep} are closer together than "
+            "that; ask for fewer points or a wider span"
         )
-    if sweep.power is not None and able.power_range:
-        low, high = able.power_range
+    if sweep.power is not None and capabilities.power_range:
+        low, high = capabilities.power_range
         if not low <= sweep.power <= high:
-            unit = " dBm" if able.power_unit == "dBm" else " (a drive level, not dBm)"
+            unit = " dBm" if capabilities.power_unit == "dBm" else " (a drive level, not dBm)"
             raise InputError(
                 f"the {name} takes a power from {low:g} to {high:g}{unit}, not {sweep.power:g}"
             )
@@ -52,7 +54,7 @@ def check_reading(
     scan: Scan, paths: int, tolerance: float, f: RealArray, values: ComplexArray
 ) -> None:
     if f.shape != (scan.points,) or values.shape != (scan.points, paths):
-        raise BadReplyError(f"{len(values)} points came where {scan.points} were due")
+        raise BadReplyError(f"received {len(values)} points instead of {scan.points}")
     expected = scan.frequencies
     with np.errstate(invalid="ignore"):
         strayed = ~(np.abs(f - expected) <= tolerance)
@@ -63,14 +65,14 @@ def check_reading(
             f"point {first + 1} was measured at {format_frequency(f[first], 12)} "
             f"instead of {format_frequency(expected[first], 12)}"
         )
-    sound = (size < _LARGEST_VALUE) & ((size > _SMALLEST_VALUE) | (size == 0))
-    if not sound.all():
+    valid = (size < _LARGEST_VALUE) & ((size > _SMALLEST_VALUE) | (size == 0))
+    if not valid.all():
         raise BadReplyError(
-            f"the data overflows or is missing {describe_frequencies(f, ~sound.all(axis=1))}"
+            f"the data overflows or is missing {describe_frequencies(f, ~valid.all(axis=1))}"
         )
 
 
-def altered_settings(sweep: Sweep, found: Readback, able: Capabilities) -> list[str]:
+def altered_settings(sweep: Sweep, found: Readback, capabilities: Capabilities) -> list[str]:
     """Caveats for each setting that is not what was asked for."""
     caveats = []
     if sweep.bandwidth is not None:
@@ -81,7 +83,7 @@ def altered_settings(sweep: Sweep, found: Readback, able: Capabilities) -> list[
             used = format_frequency(found.bandwidth)
             caveats.append(f"the instrument used an IF bandwidth of {used} instead of {asked}")
     if sweep.power is not None:
-        unit = " dBm" if able.power_unit == "dBm" else ""
+        unit = " dBm" if capabilities.power_unit == "dBm" else ""
         asked = f"{sweep.power:g}{unit}"
         if found.power is None:
             caveats.append(f"this instrument's power cannot be set, so {asked} was not used")

@@ -12,7 +12,7 @@ def readings_for(sweep: Sweep) -> Sweep:
 
 
 def averaged(readings: Network, sweep: Sweep) -> Network | None:
-    """The means of readings that follow one another; None until the first point is complete."""
+    """The means of consecutive readings; `None` until the first point is complete."""
     points = readings.points // sweep.averages
     if not points or readings.times is None or readings.acquisition is None:
         return None

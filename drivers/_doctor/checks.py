@@ -20,15 +20,21 @@ _Outcome = tuple[Verdict, str]
 _POINTS = 21
 _LONGEST_JOINED_SWEEP = 1100
 _REPEATABLE = 0.05
-# After this many checks in a row without an answer, the rest would only cost time-outs.
+# After this many checks in a row without an answer, the rest would only time out.
 _MOST_SILENCES = 2
 _NO_SWEEP = "it needs a sweep, and none has worked"
-_UNREADABLE = "this firmware does not tell the present value, so it could not be put back"
+_UNREADABLE = "this firmware does not report the current value, so it could not be restored"
 
 
 @dataclass(frozen=True)
 class Check:
-    """One thing that was tried on an instrument, and how it went."""
+    """The result of one check of an instrument.
+
+    Attributes:
+        name: what was checked, such as `"sweep"`.
+        verdict: `"pass"`, `"warn"`, `"fail"` or `"skip"`.
+        detail: an explanation for the user.
+    """
 
     name: str
     verdict: Verdict
@@ -36,19 +42,19 @@ class Check:
 
 
 class Examination:
-    """Each check compares the instrument with itself, so whatever is attached may stay."""
+    """Each check compares the instrument with itself, so any device may stay connected."""
 
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
-        self._able = instrument.capabilities
-        start = max(self._able.min_frequency, 20e6)
-        self._sweep = Sweep(start, min(start + 100e6, self._able.max_frequency), _POINTS)
+        self._capabilities = instrument.capabilities
+        start = max(self._capabilities.min_frequency, 20e6)
+        self._sweep = Sweep(start, min(start + 100e6, self._capabilities.max_frequency), _POINTS)
         self._first: Network | None = None
         self._failures: dict[str, str] = {}
         self._silences = 0
 
     def run(self) -> Iterator[Check]:
-        """Every check is tried, whichever have failed. The first sweep that works is the norm."""
+        """Run every check, even after failures. The first successful sweep is the reference."""
         checks = {
             "limits": self._limits,
             "sweep": self._first_sweep,
@@ -86,11 +92,11 @@ class Examination:
         return outcome
 
     def _commands(self, driver: Dialect) -> _Outcome:
-        """A sweep ends at its first refusal. So if one failed, a survey looks for the others."""
+        """A sweep stops at the first refused command. If one failed, find the other refusals."""
         obstacles = []
         if self._failures:
-            ports = (1, 2)[: self._able.ports]
-            sources = (1,) if self._able.one_path else ports
+            ports = (1, 2)[: self._capabilities.ports]
+            sources = (1,) if self._capabilities.one_path else ports
             setup = Setup(paths=tuple((port, source) for source in sources for port in ports))
             with lent_driver(self._instrument):
                 obstacles = driver.survey(setup, Scan(self._sweep.start, self._sweep.stop, _POINTS))
@@ -99,14 +105,18 @@ class Examination:
         rest = "refused" if self._failures else "refused, but not needed"
         groups = {"refused, and needed": needed, rest: others}
         detail = "; ".join(f"{title}: {_listed(group)}" for title, group in groups.items() if group)
-        return "fail" if needed else "pass", detail or "the instrument refused none"
+        return "fail" if needed else "pass", detail or "the instrument refused no command"
 
     def _limits(self) -> _Outcome:
-        able = self._able
-        sound = 0 <= able.min_frequency < able.max_frequency and able.max_points > 1
-        return "pass" if sound else "fail", (
-            f"{format_frequency(able.min_frequency)} to {format_frequency(able.max_frequency)}, "
-            f"{able.max_points} points a scan, {able.ports} ports"
+        capabilities = self._capabilities
+        valid = (
+            0 <= capabilities.min_frequency < capabilities.max_frequency
+            and capabilities.max_points > 1
+        )
+        return "pass" if valid else "fail", (
+            f"{format_frequency(capabilities.min_frequency)} to "
+            f"{format_frequency(capabilities.max_frequency)}, "
+            f"{capabilities.max_points} points a scan, {capabilities.ports} ports"
         )
 
     def _first_sweep(self) -> _Outcome:
@@ -129,7 +139,7 @@ class Examination:
         return self._agreement(again)
 
     def _two_ports(self) -> _Outcome:
-        if self._able.ports < 2:
+        if self._capabilities.ports < 2:
             return "skip", "the instrument has one port"
         return self._agreement(self._instrument.sweep(self._sweep, ports=(1, 2)))
 
@@ -142,45 +152,45 @@ class Examination:
         return self._agreement(self._instrument.sweep(Sweep.segmented(segments, averages=2)))
 
     def _long(self) -> _Outcome:
-        if self._able.max_points > _LONGEST_JOINED_SWEEP:
-            return "skip", "it would take too long to outrun one scan"
-        points = (self._able.max_points // (_POINTS - 1) + 1) * (_POINTS - 1) + 1
+        if self._capabilities.max_points > _LONGEST_JOINED_SWEEP:
+            return "skip", "a sweep longer than one scan would take too long"
+        points = (self._capabilities.max_points // (_POINTS - 1) + 1) * (_POINTS - 1) + 1
         return self._agreement(self._instrument.sweep(replace(self._sweep, points=points)))
 
     def _bandwidth(self) -> _Outcome:
-        if not self._able.bandwidths:
+        if not self._capabilities.bandwidths:
             return "skip", "it cannot be set"
         if self._first is None:
             return "skip", _NO_SWEEP
         if (now := self._settings(self._first).bandwidth) is None:
             return "skip", _UNREADABLE
-        others = [choice for choice in self._able.bandwidths if choice != now]
+        others = [choice for choice in self._capabilities.bandwidths if choice != now]
         wanted = min(others or [now], key=lambda choice: abs(np.log(choice / 1e3)))
         network = self._instrument.sweep(replace(self._sweep, bandwidth=wanted))
         return self._read_back(network, f"{format_frequency(wanted)} was set")
 
     def _power(self) -> _Outcome:
-        if not self._able.power_range:
+        if not self._capabilities.power_range:
             return "skip", "it cannot be set"
         if self._first is None:
             return "skip", _NO_SWEEP
         now = self._settings(self._first).power
-        # No power is also what an automatic one reads as, on firmware that tells its bandwidth.
+        # Automatic power also reads as None. It is unreadable only if the bandwidth is None too.
         if now is None and self._settings(self._first).bandwidth is None:
             return "skip", _UNREADABLE
-        wanted = max(self._able.power_range[0], -np.inf if now is None else now - 1)
+        wanted = max(self._capabilities.power_range[0], -np.inf if now is None else now - 1)
         network = self._instrument.sweep(replace(self._sweep, power=wanted))
-        return self._read_back(network, f"{wanted:g} ({self._able.power_unit}) was set")
+        return self._read_back(network, f"{wanted:g} ({self._capabilities.power_unit}) was set")
 
     def _switch_terms(self) -> _Outcome:
-        if not self._able.switch_terms:
-            return "skip", "the instrument does not give them"
+        if not self._capabilities.switch_terms:
+            return "skip", "the instrument cannot measure them"
         self._instrument.switch_terms(self._sweep)
         return "pass", "they can be read; their values mean something only with a thru"
 
     def _source_off(self) -> _Outcome:
-        if not self._able.rf_off:
-            return "skip", "the instrument cannot do it"
+        if not self._capabilities.rf_off:
+            return "skip", "the instrument cannot switch its source off"
         self._instrument.rf_off()
         return self._agreement(self._instrument.sweep(self._sweep))
 
@@ -198,7 +208,9 @@ class Examination:
         apart = np.abs(network.s[nearest, 0, 0] - first.s[:, 0, 0])[shared].max(initial=0)
         detail = f"{network.points} points; S11 is within {apart:.2g} of the first sweep"
         if apart > _REPEATABLE or not shared.any():
-            return "fail", f"{detail}, which is too far unless something on port 1 was moved"
+            return "fail", (
+                f"{detail}, which is too large a difference unless something on port 1 was moved"
+            )
         return "pass", detail
 
     def _read_back(self, network: Network, detail: str) -> _Outcome:
@@ -211,7 +223,7 @@ class Examination:
 
 
 def _listed(refused: dict[str, str]) -> str:
-    """The commands, those with the same error together."""
+    """List the commands, grouped by their error."""
     by_answer: dict[str, list[str]] = {}
     for command, answer in refused.items():
         by_answer.setdefault(answer, []).append(command)

@@ -1,4 +1,4 @@
-"""Checking a driver against a real instrument, and keeping the evidence."""
+"""Checking a driver against a real instrument, and recording the traffic."""
 
 import json
 from collections.abc import Callable
@@ -32,24 +32,31 @@ class _Stored(Heading):
 
 
 class Transcript:
-    """All the traffic of one ``check_instrument``, without serial numbers or the address."""
+    """A recording of all the traffic of one `check_instrument`.
+
+    It does not contain the address or the serial number of the instrument.
+    """
 
     def __init__(self, stored: _Stored) -> None:
         self._stored = stored
 
     @property
     def instrument(self) -> str:
-        """The model and its firmware; empty if it could not be identified."""
+        """The model and its firmware. It is empty if the instrument could not be identified."""
         return self._stored.instrument
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
-        """How each check went when this was recorded."""
+        """The verdict of each check at the time of the recording, by the name of the check."""
         return dict(self._stored.verdicts)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read what ``save`` wrote."""
+        """Read a transcript that `save` wrote.
+
+        Raises:
+            FileError: the file is missing, damaged, not a transcript, or from a newer vnabench.
+        """
         text = read_text(path)
         try:
             heading = msgspec.json.decode(text, type=Heading)
@@ -63,7 +70,11 @@ class Transcript:
             raise FileError(path, cause) from error
 
     def save(self, path: PathLike) -> None:
-        """Write JSON, with one line for each event."""
+        """Write the transcript as JSON, with one line for each event.
+
+        Raises:
+            FileError: the file cannot be written.
+        """
         content = msgspec.to_builtins(self._stored)
         events = ",\n".join(json.dumps(event) for event in content.pop("events"))
         head = json.dumps(content, indent=1).removesuffix("\n}")
@@ -72,7 +83,8 @@ class Transcript:
     def replay(self) -> "Report":
         """Run the checks again, with the recording in place of the instrument.
 
-        Raises InputError if the driver says anything else than it said then.
+        Raises:
+            InputError: the driver now sends something different from the recording.
         """
         stored = self._stored
         _, recognise = route(anonymous(stored.address), "@py", stored.timeout)
@@ -93,7 +105,12 @@ class Transcript:
 
 @dataclass(frozen=True)
 class Report:
-    """What ``check_instrument`` found."""
+    """The result of `check_instrument`.
+
+    Attributes:
+        checks: the result of each check, in order.
+        transcript: the recorded traffic.
+    """
 
     checks: tuple[Check, ...]
     transcript: Transcript = field(repr=False)
@@ -111,10 +128,20 @@ def check_instrument(
     timeout: float = DEFAULT_TIMEOUT,
     progress: Callable[[Check], None] | None = None,
 ) -> Report:
-    """Try everything that the driver can do, restore the instrument, and record the traffic.
+    """Test everything that the driver can do with an instrument, as `vnabench doctor` does.
 
-    ``progress`` is told of each check as it ends. An instrument that misbehaves fails a check;
-    only an address that cannot be opened raises an error.
+    The checks need no standards. The traffic is recorded, and the instrument is restored
+    afterwards. An instrument that behaves wrongly fails a check; it does not raise an error.
+
+    Args:
+        address: the address of the instrument, as for `connect`.
+        visa_library: as for `connect`.
+        timeout: as for `connect`.
+        progress: a function that is called with each `Check` when it is finished.
+
+    Raises:
+        InputError: an argument is not valid.
+        InstrumentError: the address cannot be opened.
     """
     link, recognise = route(address, visa_library, timeout)
     return _examine(link, recognise, progress)
@@ -144,7 +171,7 @@ def _examine(link: Link, recognise: Recogniser, progress: Callable[[Check], None
             for check in Examination(instrument).run():
                 add(check)
             trouble = release(instrument)
-        detail = str(trouble or "the instrument has taken back its settings")
+        detail = str(trouble or "the instrument's settings were restored")
         add(Check("restore", "fail" if trouble else "pass", detail))
     address = anonymous(link.address)
     verdicts: dict[str, Verdict] = {check.name: check.verdict for check in checks}

@@ -16,21 +16,21 @@ from .stimulus import Stimulus
 _PARAMETERS = ("S11", "S21", "S12", "S22", "AR", "BR", "AB")
 _STEP_SECONDS = 0.008
 _NARROWEST_BANDWIDTH = 10.0
-# Up to this bandwidth, even a plain sweep steps.
+# Up to this bandwidth, even a plain sweep stops at each point.
 _STEPPING_BANDWIDTH = 30.0
 _BYTES_PER_POINT = 8
-# Two sweeps that differ by less than this part of their size show the same signal.
+# Two sweeps that differ by less than this fraction of their magnitude show the same signal.
 _SAME_SIGNAL = 0.05
 # What is left unchecked when the analyzer lacks a query.
 _UNCHECKED = {
-    "STAR?": "the analyzer took the start frequency",
-    "STOP?": "the analyzer took the stop frequency",
+    "STAR?": "the analyzer accepted the start frequency",
+    "STOP?": "the analyzer accepted the stop frequency",
     "OUTPERRO": "the analyzer had no overload and no loss of phase lock",
 }
 
 
 class Hp8753Driver(Driver):
-    """``identity_query`` is the one that this analyzer was found to answer."""
+    """The driver of the family. `identity_query` is the query that this analyzer answers."""
 
     min_points = 3
     paths_in_turn = True
@@ -50,7 +50,7 @@ class Hp8753Driver(Driver):
 
     def identify(self) -> Identity:
         self.link.allow(0)
-        self._hp.start_afresh()
+        self._hp.clear_errors()
         reply = self._hp.ask(self._identity_query)
         if not (product := Product.from_identity(reply)):
             return Identity("", reply)
@@ -64,7 +64,8 @@ class Hp8753Driver(Driver):
         options = None if self._product.is_early else self._probe_twice("OUTPOPTS")
         has_test_set = True
         if self._product.may_lack_test_set(options):
-            # Without a test set, S12 and S22 would be plausible and wrong. In doubt, there is none.
+            # Without a test set, S12 and S22 would look plausible but be wrong. If unsure, assume
+            # none.
             has_test_set = number(self._probe_twice("TESS?") or "0", "TESS?") != 0
         return self._product.capabilities(options, has_test_set=has_test_set)
 
@@ -87,7 +88,7 @@ class Hp8753Driver(Driver):
         bandwidth = self._set_level("IFBW", setup.bandwidth)
         self._bandwidth = bandwidth or _NARROWEST_BANDWIDTH
         power = self._set_level("POWE", setup.power)
-        # Only now that the power is right may the source come on.
+        # The source is switched on only now, after the power has been set.
         if not self._product.is_early:
             self._switch("SOUP", True)
         return Readback(bandwidth=bandwidth, power=power, caveats=tuple(caveats))
@@ -98,15 +99,15 @@ class Hp8753Driver(Driver):
         for place, part in self._stimulus.parts(scan):
             kept = min(part.points, scan.points)
             f[place] = self._tune(part)[:kept]
-            # The forward parameters come first, which spares a mechanical transfer switch.
+            # The forward parameters come first, to reduce wear of a mechanical transfer switch.
             for column, parameter in enumerate(self._parameters):
                 values[place, column] = self._sweep(parameter, part.points, kept)
-            self._check_nothing_happened()
+            self._check_for_disturbance()
         self._reverse_repeats_forward = _repeats_forward(self._parameters, values)
         return f, values
 
     def restore(self) -> None:
-        self._hp.start_afresh()
+        self._hp.clear_errors()
         self._saved.restore()
 
     def rf_off(self) -> None:
@@ -133,8 +134,9 @@ class Hp8753Driver(Driver):
             )
         if not self._stimulus.steps and self._bandwidth > _STEPPING_BANDWIDTH and f[-1] > f[0]:
             doubts.append(
-                "it is unconfirmed that a long cable or a narrow filter reads right, because the "
-                "analyzer swept without stopping at each point; a bandwidth of 30 Hz makes it stop"
+                "it is unconfirmed that a long cable or a narrow filter is measured correctly, "
+                "because the analyzer swept without stopping at each point; a bandwidth of 30 Hz "
+                "makes it stop at each point"
             )
         step = self._product.resolution
         if step > 1 and np.abs(f - step * np.round(f / step)).max() > 1:
@@ -145,7 +147,7 @@ class Hp8753Driver(Driver):
         return tuple(doubts)
 
     def _take_over(self) -> None:
-        self._hp.start_afresh()
+        self._hp.clear_errors()
         self._saved.save()
         self._hp.offer("HOLD")
         self._switch("CORR", False)
@@ -156,7 +158,7 @@ class Hp8753Driver(Driver):
         return twice(query, lambda: self._hp.probe(query))
 
     def _switch(self, name: str, on: bool) -> bool:
-        """Set a switch and keep watch on it; false if the analyzer knows nothing of it."""
+        """Set a switch and monitor it. Returns false if the analyzer does not have it."""
         query, command = f"{name}?", f"{name}{'ON' if on else 'OFF'}"
         self._saved.note_switch(name)
         if (found := self._hp.probe_number(query)) != on:
@@ -165,13 +167,13 @@ class Hp8753Driver(Driver):
                 return refusal is None
             if self._hp.probe_number(query) != on:
                 raise refusal or RefusedError(
-                    f"the analyzer does not follow {command!r}; change that setting by hand"
+                    f"the analyzer does not obey {command!r}; change that setting by hand"
                 )
         self._watched[query] = on
         return True
 
     def _set_level(self, name: str, value: float | None) -> float | None:
-        """Set the bandwidth or the power, and return what the analyzer made of it."""
+        """Set the bandwidth or the power, and return the value that the analyzer uses."""
         query = f"{name}?"
         if name not in self._owners_levels:
             self._saved.note_number(name)
@@ -180,7 +182,7 @@ class Hp8753Driver(Driver):
         found = self._hp.probe_number(query)
         if wanted is not None and found != wanted:
             refusal = self._hp.offer(f"{name} {wanted:.12g}")
-            # Another bandwidth is only a caveat, but another power may harm the device.
+            # A wrong bandwidth only needs a caveat, but a wrong power may harm the device.
             if refusal and name == "POWE":
                 raise refusal
             found = self._hp.probe_number(query)
@@ -194,7 +196,7 @@ class Hp8753Driver(Driver):
         try:
             return self._stimulus.tune(scan)
         except InputError:
-            # The frequencies may be right, and someone has switched the transform on.
+            # The frequencies may be correct, if someone has switched the transform on.
             self._require_unchanged(self._watched)
             raise
 
@@ -214,7 +216,7 @@ class Hp8753Driver(Driver):
         except NoAnswerError as silence:
             raise NoAnswerError(
                 f"the analyzer at {self.link.address} does not finish its sweep ({command}); "
-                "check that it is switched on, and waits for no external trigger"
+                "check that it is switched on, and is not waiting for an external trigger"
             ) from silence
         self.link.allow(0)
         first = self.scan_period[0] if self.scan_period else began
@@ -227,8 +229,8 @@ class Hp8753Driver(Driver):
         with np.errstate(invalid="ignore"):
             return np.frombuffer(payload, ">c8", kept).astype(complex)
 
-    def _check_nothing_happened(self) -> None:
-        """Such as an overload, a loss of phase lock, or a hand at the front panel."""
+    def _check_for_disturbance(self) -> None:
+        """Check for an overload, a loss of phase lock, or a change at the front panel."""
         if errors := "; ".join(self._hp.errors()):
             if "SOUP?" in self._watched and self._hp.probe_number("SOUP?") == 0:
                 # This kind of error is not retried, as that would switch the source on again.
@@ -246,7 +248,7 @@ class Hp8753Driver(Driver):
 
 
 def _repeats_forward(parameters: tuple[str, ...], values: ComplexArray) -> bool:
-    """If the source stays at port 1, the keys S12 and S22 only choose the inputs A and B again."""
+    """If the source stays at port 1, S12 and S22 only select the inputs A and B again."""
     if len(parameters) < 4:
         return False
     forward, reverse = (

@@ -1,7 +1,7 @@
-"""Commands, queries and blocks, and how to tell that the analyzer has refused one.
+"""Commands, queries and blocks, and how to detect that the analyzer has refused one.
 
-A command that the analyzer does not know sets a bit in its event status register, which stays set
-until a device clear. Its error queue has the words, but also holds mere cautions.
+An unknown command sets a bit in the event status register, which stays set until a device clear.
+The error queue has the error text, but it also holds harmless cautions.
 """
 
 import contextlib
@@ -14,13 +14,13 @@ from .._transport.link import Link
 _NUMBER = re.compile(r"[+-]? *(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?")
 _ERROR = re.compile(r"([^,]+),(.*)")
 _EXECUTION_ERROR, _SYNTAX_ERROR = 16, 32
-# The queue's numbers for a syntax error and for a block that was not taken.
+# The error numbers for a syntax error and for a block that was not accepted.
 _REFUSALS = (33, 34, 35)
 _LONGEST_QUEUE = 30
 
 
 class HpMessenger:
-    """Sends one command to a message, so that an error has one possible cause.
+    """Sends one command per message, so that an error has one possible cause.
 
     Attributes:
         unknown: the queries that this analyzer has been found to lack.
@@ -30,8 +30,8 @@ class HpMessenger:
         self.link = link
         self.unknown: set[str] = set()
 
-    def start_afresh(self) -> None:
-        """Forget the errors that earlier commands, ours or not, have left."""
+    def clear_errors(self) -> None:
+        """Clear the errors that earlier commands left, including other programs' commands."""
         try:
             stuck = "ESR?" not in self.unknown and self._events() & _SYNTAX_ERROR
         except NoAnswerError:
@@ -44,19 +44,19 @@ class HpMessenger:
         self.errors()
 
     def clear_device(self) -> None:
-        """Opening a GPIB link anew sends a device clear."""
+        """Reopening a GPIB link sends a device clear."""
         self.link.open()
 
     def send(self, command: str) -> None:
         self.link.write(f"{command};\n".encode())
 
     def offer(self, command: str) -> RefusedError | None:
-        """A command that the analyzer may refuse; the error to raise if that matters."""
+        """Send a command that may be refused. Returns the error instead of raising it."""
         self.send(command)
         return self.refusal(command)
 
     def tell(self, command: str) -> None:
-        """A command that has to work."""
+        """Send a command, and raise an error if it is refused."""
         if refusal := self.offer(command):
             raise refusal
 
@@ -65,7 +65,10 @@ class HpMessenger:
             return self._exchange(query)
 
     def probe(self, query: str) -> str | None:
-        """The reply, or None for a query that the analyzer lacks. That costs one time-out."""
+        """The reply, or `None` if the analyzer lacks the query.
+
+        Finding that out takes a time-out.
+        """
         if query not in self.unknown:
             try:
                 return self.ask(query)
@@ -78,7 +81,7 @@ class HpMessenger:
         return None if reply is None else number(reply, query)
 
     def ask_block(self, query: str, size: int | None = None) -> bytes:
-        """A block is ``#A``, a 16-bit length and the bytes. No line feed follows."""
+        """A block is `#A`, a 16-bit length and the bytes. No line feed follows."""
         self.send(query)
         with self._explaining_silence(query):
             head = self.link.read(4)
@@ -86,13 +89,13 @@ class HpMessenger:
         if head[:2] != b"#A":
             raise BadReplyError(f"{query} was answered with {excerpt(head)}, not a block")
         if size not in (None, length):
-            raise BadReplyError(f"{query} gave {length} bytes where {size} were due")
+            raise BadReplyError(f"{query} gave {length} bytes instead of {size}")
         payload = self.link.read(length)
         self.link.finish_message()
         return payload
 
     def send_block(self, command: str, payload: bytes, seconds: float) -> RefusedError | None:
-        """Offer a block that may take the analyzer this long to act on."""
+        """Send a block that may be refused. The analyzer may need `seconds` to process it."""
         self.link.write(f"{command};#A".encode() + len(payload).to_bytes(2) + payload + b";\n")
         self.link.allow(seconds)
         try:
@@ -113,7 +116,7 @@ class HpMessenger:
         return []
 
     def refusal(self, command: str) -> RefusedError | None:
-        """The error for the command just sent, if the analyzer turned it down."""
+        """The error for the command that was just sent, if the analyzer refused it."""
         if "ESR?" in self.unknown:
             if not _has_refusal(entries := self.errors()):
                 return None
@@ -122,7 +125,7 @@ class HpMessenger:
         else:
             return None
         self.clear_device()
-        words = "; ".join(dict.fromkeys(entries)) or "an error that it does not name"
+        words = "; ".join(dict.fromkeys(entries)) or "an unspecified error"
         return RefusedError(
             f"the analyzer refused {command!r} with {words}; run 'vnabench doctor' and report it"
         )
@@ -134,7 +137,7 @@ class HpMessenger:
             yield
         except NoAnswerError as silence:
             self.link.allow(0)
-            # A late reply could pass for the status once, but the syntax bit stays set.
+            # A late reply could be mistaken for the status once, but the syntax bit stays set.
             stuck = "ESR?" in self.unknown or self._events() & _SYNTAX_ERROR
             if stuck and (refusal := self.refusal(query)):
                 raise refusal from silence

@@ -13,9 +13,9 @@ _IDENTITY = re.compile(
 )
 _TOP_FREQUENCY = {"8719": 13.51e9, "8720": 20.05e9, "8722": 40e9}
 _BANDWIDTHS = (10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0)
-# The widest of the family; the level is read back.
+# The widest range in the family. The actual level is read back.
 _POWER_RANGE = (-85.0, 25.0)
-# The only counts that every product takes for a plain sweep.
+# The only numbers of points that every product accepts for a plain sweep.
 POINT_COUNTS = (3, 11, 51, 101, 201, 401, 801, 1601)
 
 
@@ -35,7 +35,7 @@ class Product:
 
     @property
     def is_early(self) -> bool:
-        """The A, B and C models tell no serial number or options, and have no source switch."""
+        """The A, B and C models report no serial number or options, and have no source switch."""
         return self.letters < "D"
 
     @property

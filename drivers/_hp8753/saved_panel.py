@@ -1,7 +1,7 @@
-"""The owner's front panel, kept to be put back.
+"""Saves the user's front-panel settings, so that they can be restored.
 
-The learn string holds all of it, the frequency list included. We rely on it only after one has
-gone to the analyzer and been taken. Otherwise each setting is noted before it is changed.
+The learn string holds all the settings, including the frequency list. We rely on it only after the
+analyzer has accepted one from us. Otherwise, each setting is saved before it is changed.
 """
 
 from .._errors import RefusedError, twice
@@ -13,14 +13,14 @@ _LOAD_WITH_CALIBRATION_SECONDS = 120.0
 
 
 class SavedPanel:
-    """Keeps what was first found, across faults and reconnections."""
+    """Keeps the original settings, across faults and reconnections."""
 
     def __init__(self, messenger: HpMessenger) -> None:
         self._hp = messenger
         self._owners: bytes | None = None
         self._ours: bytes | None = None
         self._fetched = self._tried = False
-        # For each setting: a query, its answer at first, and the command that brings that back.
+        # For each setting: a query, its original answer, and the command that restores it.
         self._noted: dict[str, tuple[str, float, str] | None] = {}
 
     @property
@@ -28,16 +28,19 @@ class SavedPanel:
         return self._ours is not None
 
     def save(self) -> None:
-        """Call it before anything else, as even ``STAR?`` changes how the span is shown."""
+        """Call it before anything else, as even `STAR?` changes how the span is shown."""
         self._note("HOLD", "HOLD", "CONT")
-        # An unsaved calibration is not in the learn string, so its return is checked.
+        # The learn string does not hold an unsaved calibration, so CORR is checked on restoring.
         self._note("CORR", "CORRON", "CORROFF")
         if not self._fetched:
             self._owners = self._fetch()
             self._fetched = True
 
     def try_learn_string(self) -> None:
-        """Send the analyzer its present state. With the correction off, that is quick."""
+        """Test the learn string by sending the current state.
+
+        With correction off, this is quick.
+        """
         if self._owners and not self._tried:
             ours = self._fetch()
             if ours and not self._load(ours, _LOAD_SECONDS):
@@ -45,7 +48,7 @@ class SavedPanel:
             self._tried = True
 
     def start_again(self) -> None:
-        """Go back to the state of that trial, which also ends any editing of the list."""
+        """Return to the state of `try_learn_string`. This also ends any editing of the list."""
         if self._ours and (refusal := self._load(self._ours, _LOAD_SECONDS)):
             raise refusal
 
@@ -64,7 +67,7 @@ class SavedPanel:
             self._noted[keys[0]] = None if key is None else (f"{key}?", 1, key)
 
     def restore(self) -> None:
-        """One setting that will not go back does not keep the rest from it."""
+        """Restore all the settings. One that is refused does not stop the others."""
         refusals = []
         if self._owners and self.has_learn_string:
             refusals.append(self._load(self._owners, _LOAD_WITH_CALIBRATION_SECONDS))
@@ -80,10 +83,10 @@ class SavedPanel:
             return None
         if command == "CORRON":
             return RefusedError(
-                "its correction does not come on again (CORRON); recall the register that holds "
-                "your calibration"
+                "its correction cannot be switched on again (CORRON); recall the register that "
+                "holds your calibration"
             )
-        return refusal or RefusedError(f"the analyzer did not take back {command!r}")
+        return refusal or RefusedError(f"the analyzer did not accept {command!r}")
 
     def _note(self, name: str, if_on: str, if_off: str) -> None:
         if name not in self._noted:
@@ -94,7 +97,9 @@ class SavedPanel:
         return twice(query, lambda: self._hp.probe_number(query))
 
     def _fetch(self) -> bytes | None:
-        """Two equal copies, as it has no checksum that we know. A running sweep may alter it."""
+        """Read until two copies agree: it has no known checksum, and a running sweep may alter
+        it.
+        """
         try:
             copies = [self._hp.ask_block("OUTPLEAS")]
             for _ in range(3):

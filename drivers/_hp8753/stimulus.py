@@ -1,8 +1,9 @@
 """Setting the frequencies of a scan.
 
-A plain linear sweep takes only a few counts of points, and is an analog ramp, on which a long
-cable or a narrow filter reads wrong. A list takes any count, and steps. So a scan is a list of one
-segment wherever the owner's list can be put back; elsewhere it is made of plain sweeps.
+A plain linear sweep accepts only certain numbers of points. It is also an analog ramp, which
+measures a long cable or a narrow filter wrongly. A list sweep accepts any number of points, and
+stops at each one. So a scan is a list with one segment if the user's list can be restored.
+Otherwise it is made of plain sweeps.
 """
 
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ class Stimulus:
 
     Attributes:
         watched: queries whose answers must stay as they are for as long as this tuning is used.
-        seconds: how long the analyzer says that one sweep takes; 0 if it does not tell.
+        seconds: how long the analyzer says that one sweep takes; 0 if it does not report this.
     """
 
     def __init__(self, messenger: HpMessenger, saved: SavedPanel, product: Product) -> None:
@@ -42,7 +43,7 @@ class Stimulus:
         return self._lists_work and self._saved.has_learn_string
 
     def forget(self) -> None:
-        """After a fault nothing is known, and the list's editor may still be open."""
+        """After a fault the tuning is unknown, and the list editor may still be open."""
         self._tuned = None
         if self._editing:
             self._saved.start_again()
@@ -51,7 +52,7 @@ class Stimulus:
     def parts(self, scan: Scan) -> Iterator[tuple[slice, Scan]]:
         """Sweeps that cover a scan, and the place of each in it. The last may overlap.
 
-        A zero span has to be one sweep, so that may have more points than its place.
+        A zero span has to be one sweep, so that sweep may have more points than are needed.
         """
         if self._as_list(scan):
             yield slice(None), scan
@@ -73,7 +74,7 @@ class Stimulus:
             self._tuned = None
             ends = self._set_list(scan) if self._as_list(scan) else self._set_plain_sweep(scan)
             self.seconds = self._hp.probe_number("SWET?") or 0.0
-            # Cautions about the steps on the way here say nothing about the sweep.
+            # Cautions from the intermediate settings do not apply to the sweep.
             self._hp.errors()
             self._tuned = scan, np.linspace(*ends, scan.points)
         return self._tuned[1]
@@ -92,7 +93,7 @@ class Stimulus:
             for command in ("SDON", "EDITDONE", "LISFREQ"):
                 self._hp.tell(command)
         except RefusedError:
-            # The next attempt does without lists.
+            # The next attempt does not use lists.
             self._lists_work = False
             raise
         self._editing = False
@@ -110,13 +111,13 @@ class Stimulus:
         return start, stop
 
     def _set_span(self, scan: Scan) -> tuple[float, float]:
-        """The count needs no reading back, as the data shows it."""
+        """Set the span. The number of points is not read back, because the data shows it."""
         for command in (f"STAR {scan.start:.3f}", f"STOP {scan.stop:.3f}", f"POIN {scan.points}"):
             self._hp.tell(command)
         return self._read_back("STAR?", scan.start), self._read_back("STOP?", scan.stop)
 
     def _read_back(self, query: str, hertz: float) -> float:
-        """A frequency out of range goes to the limit without a word."""
+        """Check a frequency. The analyzer silently limits one that is out of range."""
         taken = self._hp.probe_number(query)
         if taken is None or abs(taken - hertz) <= self._product.resolution:
             return hertz if taken is None else taken

@@ -1,4 +1,4 @@
-"""A Keysight ECal module on the USB of a PNA, an E5080 or a Streamline, after Keysight's help."""
+"""A Keysight ECal module on the USB of a PNA, E5080 or Streamline. Based on Keysight's help."""
 
 import dataclasses
 import re
@@ -24,7 +24,7 @@ from .module import CalibrationModule, ModuleError, ModuleState, Warmth, in_orde
 _Result = TypeVar("_Result")
 
 _LETTERS = "ABCD"
-# The dBm at which each family begins to compress. The first that matches decides.
+# The power in dBm at which each family begins to compress. The first match is used.
 _POWER_LIMITS = {"N755": -15, "N756": -10, "N4431B": 7, "N443": -7, "N469": -5, "8509": 9}
 # Stated for the N469x and the N755x, and assumed for the rest.
 _DAMAGE_LEVEL = 10.0
@@ -40,7 +40,7 @@ class KeysightEcal(CalibrationModule):
     def __init__(self, instrument: Instrument) -> None:
         if not isinstance(driver := driver_of(instrument), Pna):
             raise ModuleError(
-                f"the {instrument.identity} cannot run an ECal module for vnabench, which takes a "
+                f"the {instrument.identity} cannot run an ECal module for vnabench; that needs a "
                 "Keysight PNA, E5080 or Streamline; a LibreCAL works with any analyzer"
             )
         self._instrument, self._pna = instrument, driver
@@ -66,13 +66,13 @@ class KeysightEcal(CalibrationModule):
         return min(self._owners_power(), self.power_limit or 0.0)
 
     def danger(self, power: float | None) -> str:
-        """Why a sweep at this power, or else at the analyzer's own, must not reach the module."""
+        """Why this power (by default the analyzer's own) could damage the module, or empty."""
         power = self._owners_power() if power is None else power
         return f"{power:+g} dBm can damage the {self.identity}" if power >= _DAMAGE_LEVEL else ""
 
     def _owners_power(self) -> float:
         def read(conversation: Conversation) -> float:
-            # The owner's power may damage the module, so it is read and not tried.
+            # The user's power may damage the module, so it is read but never applied.
             conversation.prepare(Setup(paths=((1, 1),), power=self.power_limit))
             return number(self._pna.owners_value(self._pna.power), "the power")
 
@@ -90,7 +90,8 @@ class KeysightEcal(CalibrationModule):
                 "each port of the analyzer has its own power, which could be too high for the "
                 f"{self.identity}; switch the analyzer's port power coupling on"
             )
-        # The analyzer looks with our channel's settings, and so within the power limit.
+        # The analyzer searches for the ports with our channel's settings, so within the power
+        # limit.
         brief = Sweep(sweep.start, sweep.stop, min(sweep.points, 11), power=sweep.power)
         self._instrument.sweep(brief, ports=ports, cancel=cancel)
         found = {
@@ -100,14 +101,14 @@ class KeysightEcal(CalibrationModule):
         return {port: own for port, own in found.items() if 1 <= own <= len(_LETTERS)}
 
     def warmth(self) -> Warmth:
-        """Older modules and firmware do not tell, and then there is nothing to wait for."""
+        """Older modules and firmware report no temperature. They are treated as ready."""
         reply = self._talk(lambda pna: pna.scpi.probe(pna.fill(f"{self._kit}:TEMP:COND?"))) or ""
         return "cold" if reply == "COLD" else "hot" if reply == "HOT" else "ready"
 
     def reflections(self, port: int) -> tuple[ModuleState, ...]:
         query = f"{self._control}:COUN? {self.port_name(port)}"
         if not 3 <= (count := round(number(self._ask(query), query))) <= 20:
-            raise ModuleError(f"{query} gave {count} states, which makes no calibration")
+            raise ModuleError(f"{query} gave {count} states, which is not usable for a calibration")
         return tuple(ModuleState(str(state), (port,)) for state in range(1, count + 1))
 
     def thru(self, first: int, second: int) -> ModuleState:
@@ -119,7 +120,7 @@ class KeysightEcal(CalibrationModule):
     def definitions(
         self, states: Sequence[ModuleState], sweep: Sweep, cancel: threading.Event | None
     ) -> list[Network]:
-        """The data comes on the channel's frequencies, so each scan is set up by taking it."""
+        """The data comes at the channel's frequencies, so each scan is measured to set them."""
         most = self._instrument.capabilities.max_points
         grids, parts = [], []
         for piece in plan(sweep, self._pna, most):
@@ -145,7 +146,7 @@ class KeysightEcal(CalibrationModule):
         self._talk(switch)
 
     def close(self) -> None:
-        """The analyzer keeps the module, and its state cannot be read to be put back."""
+        """Do nothing: the analyzer owns the module, and its previous state cannot be read."""
 
     def _path(self, state: ModuleState) -> str:
         return f"{''.join(map(self.port_name, sorted(state.ports)))},{state.name}"
@@ -159,7 +160,7 @@ class KeysightEcal(CalibrationModule):
             reply = pna.scpi.probe(pna.fill(query))
             pna.link.allow(0)
             if reply is None:
-                # Sent by itself, it is refused in the analyzer's own words.
+                # Send it alone, to get the analyzer's own error message.
                 pna.scpi.tell(pna.fill(query))
                 raise BadReplyError(f"{pna.fill(query)} was not answered")
             return reply
@@ -170,10 +171,10 @@ class KeysightEcal(CalibrationModule):
         size = len(state.ports)
 
         def read(pna: Pna) -> ComplexArray:
-            pna.ledger.borrow(_DATA_FORMAT)
+            pna.saved_settings.borrow(_DATA_FORMAT)
             query = pna.fill(f"{self._kit}:PATH:DATA? {self._path(state)},CHAR0")
             numbers, wanted = _numbers(pna, query), 2 * size**2 * len(f)
-            # The help says in one place that the frequencies come first, and in another not.
+            # Keysight's help is inconsistent about whether the frequencies come first.
             stated, values = numbers[:-wanted], numbers[-wanted:]
             if len(numbers) not in (wanted, wanted + len(f)):
                 raise BadReplyError(f"{query} gave {len(numbers)} numbers for {len(f)} points")
@@ -188,7 +189,7 @@ class KeysightEcal(CalibrationModule):
 
 
 def _numbers(pna: Pna, query: str) -> RealArray:
-    """As many numbers as come, in a block of little-endian doubles or as text."""
+    """Read all the numbers of a reply: a block of little-endian doubles, or text."""
     link = pna.link
     pna.scpi.send(query)
     try:

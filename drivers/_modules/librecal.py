@@ -1,4 +1,4 @@
-"""The LibreCAL, on its serial port, after its firmware's source. It works with any analyzer."""
+"""The LibreCAL, on its serial port, for any analyzer. Based on its firmware's source."""
 
 import contextlib
 import dataclasses
@@ -26,9 +26,9 @@ _IDENTITY = re.compile(r"LibreCAL(?:,LibreCAL,|_)([^,]+)(?:,.*)?")
 _OPTION_LINE = re.compile(r"# *GHZ +S +RI +R +50(\.0*)?")
 _WHOLE_FILES_FROM = (0, 2, 1)
 _MOST_POINTS = 100_000
-# It can only heat, to 35 °C.
+# The module heats itself to 35 °C, and cannot cool.
 _TOO_HOT = 37.0
-# A port has answered if it moved by this much, and by ten times what anything else moved it.
+# A port is found if its reading changes by this much, and ten times more than for any other state.
 _LEAST_MOVE, _MARGIN = 0.01, 10
 _PROBE_POINTS = 11
 _THRU_DELAY, _THRU_DELAY_TOLERANCE = 498e-12, 17e-12
@@ -50,21 +50,21 @@ class LibreCal(CalibrationModule):
     def find_ports(
         self, sweep: Sweep, ports: Sequence[int], cancel: threading.Event | None
     ) -> dict[int, int]:
-        """Each port of the module is made a short in turn, to see which reflection moves."""
+        """Switch each port of the module to a short in turn, and see which reflection changes."""
         # At the low end of the sweep, the cables lose least and the ports leak least.
         stop = sweep.start + (sweep.stop - sweep.start) / 10
         is_wide = stop > sweep.start + 1e3
         probe = Sweep(sweep.start, stop, _PROBE_POINTS) if is_wide else Sweep(stop, stop, 1)
         probe = dataclasses.replace(probe, bandwidth=sweep.bandwidth, power=sweep.power)
 
-        def look(*commands: str) -> ComplexArray:
+        def sweep_with(*commands: str) -> ComplexArray:
             self._switch(*commands)
             return self._instrument.sweep(probe, ports=ports, cancel=cancel).s
 
         all_open = [f"{port} OPEN" for port in _PORTS]
-        before = look(*all_open)
-        noise = _moved(look(), before)
-        moves = {port: _moved(look(*all_open, f"{port} SHORT"), before) for port in _PORTS}
+        before = sweep_with(*all_open)
+        noise = _moved(sweep_with(), before)
+        moves = {port: _moved(sweep_with(*all_open, f"{port} SHORT"), before) for port in _PORTS}
         one_path = self._instrument.capabilities.one_path
         found = {
             port: _clear_winner({each: move[i, i] for each, move in moves.items()}, noise[i, i])
@@ -72,10 +72,11 @@ class LibreCal(CalibrationModule):
             if port == 1 or not one_path
         }
         if one_path and found[1] and len(ports) > 1:
-            # Its second port measures no reflection, but it receives through the right thru.
+            # A one-path analyzer measures no reflection at port 2, so we search for the thru
+            # instead.
             others = [port for port in _PORTS if port != found[1]]
             passed = {
-                port: _moved(look(*all_open, f"{found[1]} THROUGH {port}"), before)[1, 0]
+                port: _moved(sweep_with(*all_open, f"{found[1]} THROUGH {port}"), before)[1, 0]
                 for port in others
             }
             found[ports[1]] = _clear_winner(passed, noise[1, 0])
@@ -124,8 +125,8 @@ class LibreCal(CalibrationModule):
         if abs(delay - _THRU_DELAY) <= _THRU_DELAY_TOLERANCE:
             return []
         return [
-            f"the LibreCAL's data gives its thru {1e12 * delay:.0f} ps, where 498 ps is usual; one "
-            "batch has wrong thru phases, and its maker offers corrected data"
+            f"the LibreCAL's data gives its thru a delay of {1e12 * delay:.0f} ps, where 498 ps "
+            "is usual; one batch has wrong thru phases, and its maker offers corrected data"
         ]
 
     def close(self) -> None:
@@ -134,7 +135,7 @@ class LibreCal(CalibrationModule):
         self._link.close()
 
     def _attempt(self, action: Callable[[], _Result]) -> _Result:
-        """A fault would leave every later answer one behind, so the port is then opened anew."""
+        """Retry after a fault. The port is reopened, as later replies would be one command late."""
         tries = 0
         while True:
             try:
@@ -159,7 +160,9 @@ class LibreCal(CalibrationModule):
                 if line == "ERROR" or self._link.now() > deadline:
                     raise BadReplyError(f"*IDN? was answered with {excerpt(line)}")
         except NoAnswerError as silence:
-            raise NoAnswerError("nothing there answers like one; check the port") from silence
+            raise NoAnswerError(
+                "nothing there answers like a LibreCAL; check the port"
+            ) from silence
 
     def _identify(self) -> Identity:
         serial = _IDENTITY.sub(r"\1", self._ask("*IDN?", _IDENTITY.pattern))
@@ -169,14 +172,14 @@ class LibreCal(CalibrationModule):
         return self._link.read_until(b"\n").decode("latin-1").strip()
 
     def _ask(self, command: str, expected: str) -> str:
-        """Every command is answered, a setting with an empty line."""
+        """Every command gets a reply. The reply to a setting is an empty line."""
         self._link.write(f"{command}\r\n".encode())
         if not re.fullmatch(expected, reply := self._line(), re.ASCII):
             raise BadReplyError(f"{command} was answered with {excerpt(reply)}")
         return reply
 
     def _switch(self, *settings: str) -> None:
-        """Each is a port and its state, and is read back."""
+        """Apply each setting, which is a port and its state, and read it back."""
 
         def send() -> None:
             for setting in settings:
@@ -199,7 +202,9 @@ class LibreCal(CalibrationModule):
     def _table(self, name: str, columns: int) -> RealArray:
         count = int(self._ask(f":COEFF:NUM? FACTORY {name}", r"\d{1,5}"))
         if not count:
-            raise ModuleError(f"the LibreCAL has no factory data for {name}; use other ports of it")
+            raise ModuleError(
+                f"the LibreCAL has no factory data for {name}; use other ports of the module"
+            )
         query = f":COEFF:GET? FACTORY {name}"
         if tuple(map(int, self.identity.firmware.split("."))) >= _WHOLE_FILES_FROM:
             rows = self._file(query)
@@ -208,7 +213,7 @@ class LibreCal(CalibrationModule):
         try:
             table = np.loadtxt([row.replace(",", " ") for row in rows] or ["?"], ndmin=2)
         except ValueError as error:
-            raise BadReplyError(f"{query} gave more than numbers") from error
+            raise BadReplyError(f"{query} gave data that is not numbers") from error
         if table.shape != (count, columns) or not (np.abs(table[:, 1:]) < 2).all():
             raise BadReplyError(f"{query} did not give {count} rows of S-parameters")
         if not (table[0, 0] >= 0 and (np.diff(table[:, 0]) >= 0).all()):

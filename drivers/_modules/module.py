@@ -16,22 +16,22 @@ Warmth = Literal["cold", "ready", "hot"]
 
 
 class ModuleError(RefusedError):
-    """The module cannot be used. The analyzer itself is still there."""
+    """The module cannot be used, but the analyzer is still connected."""
 
 
 @dataclass(frozen=True)
 class ModuleState:
-    """One standard, on one port of the module or between two; its data has them in this order."""
+    """One standard, on one port of the module or between two. `ports` orders its data."""
 
     name: str
     ports: tuple[int, ...]
 
 
 class CalibrationModule(ABC):
-    """A module beside an analyzer. It is only ever switched and read, and never written to.
+    """An electronic calibration module. We only switch it and read it, and never write to it.
 
     Attributes:
-        power_limit: the dBm above which its switches compress, if its maker states that.
+        power_limit: the power in dBm above which its switches compress, if its maker states it.
     """
 
     identity: Identity
@@ -43,11 +43,11 @@ class CalibrationModule(ABC):
     def find_ports(
         self, sweep: Sweep, ports: Sequence[int], cancel: threading.Event | None
     ) -> dict[int, int]:
-        """The module's port on each of these ports of the analyzer that has one."""
+        """The module port that is connected to each of these analyzer ports, where there is one."""
 
     @abstractmethod
     def warmth(self) -> Warmth:
-        """Its data holds only at its working temperature."""
+        """The module's temperature state. Its data is valid only at its working temperature."""
 
     @abstractmethod
     def reflections(self, port: int) -> tuple[ModuleState, ...]:
@@ -61,7 +61,7 @@ class CalibrationModule(ABC):
 
     @abstractmethod
     def select(self, state: ModuleState) -> None:
-        """Switch to a state. What the other ports show is then unknown."""
+        """Switch to a state. The states of the other ports are then unknown."""
 
     @abstractmethod
     def close(self) -> None:
@@ -75,7 +75,7 @@ class CalibrationModule(ABC):
         return str(port)
 
     def highest_safe_power(self) -> float | None:
-        """The analyzer's own power, held to ``power_limit``; None to leave it to the analyzer."""
+        """The analyzer's own power, limited to `power_limit`; `None` to leave it unchanged."""
         return None
 
     def doubts(self, states: Sequence[ModuleState]) -> list[str]:
@@ -90,7 +90,7 @@ class CalibrationModule(ABC):
 
 
 def in_order_of(state: ModuleState, network: Network) -> Network:
-    """A module stores each thru with its lower port first, which crossed cables turn round."""
+    """Reverse a thru's data for crossed cables. A module stores it with the lower port first."""
     if list(state.ports) == sorted(state.ports):
         return network
     return network.replace(s=network.s[:, ::-1, ::-1])

@@ -1,4 +1,4 @@
-"""From a module's address to the module."""
+"""Opening the calibration module at an address."""
 
 from ...network import InputError, InstrumentError
 from .._address import address_kind
@@ -11,7 +11,7 @@ _TIMEOUT = 2.0
 
 
 def open_module(address: str, instrument: Instrument) -> CalibrationModule:
-    """``auto`` is the only LibreCAL on USB, or else the module on the analyzer's own USB."""
+    """`auto` is the only LibreCAL on USB, or else the module on the analyzer's own USB."""
     from .keysight_ecal import KeysightEcal
     from .librecal import LibreCal
 
@@ -33,7 +33,7 @@ def open_module(address: str, instrument: Instrument) -> CalibrationModule:
             f"{ON_THE_ANALYZER} for an ECal on the analyzer's USB, auto, or sim:librecal"
         )
     if address == instrument.address:
-        raise InputError(f"{address} is the analyzer's own port; give the LibreCAL's")
+        raise InputError(f"{address} is the analyzer's own port; give the LibreCAL's port")
     return LibreCal(address, instrument, _TIMEOUT)
 
 

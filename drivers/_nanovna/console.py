@@ -38,7 +38,7 @@ class Console:
         self._markers = 0
 
     def send(self, command: str) -> None:
-        """Send a command and take its echo, leaving the reply to be read."""
+        """Send a command and read its echo, but not its reply."""
         self.link.write(command.encode() + b"\r")
         echo = self.link.read_until(b"\r\n")
         if echo != command.encode():
@@ -48,7 +48,7 @@ class Console:
         return self.link.read_until(PROMPT, most=_LONGEST_REPLY).decode("latin-1")
 
     def ask(self, command: str, seconds: float = 0) -> str:
-        """The reply to a command that takes up to ``seconds``; its echo always comes at once."""
+        """The reply to a command that takes up to `seconds`; its echo always comes at once."""
         self.send(command)
         self.link.allow(seconds)
         reply = self.reply()
@@ -64,7 +64,7 @@ class Console:
             return ""
 
     def ask_past_leftovers(self, command: str) -> str:
-        """Like ``ask``, when banners and old replies may come first."""
+        """Like `ask`, but skips any banners and old replies that come first."""
         self.link.write(command.encode() + b"\r")
         self.link.read_until(command.encode() + b"\r\n", most=_LONGEST_REPLY)
         return self.reply()
@@ -81,12 +81,12 @@ class Console:
         raise BadReplyError(f"{command!r} was answered with {excerpt(reply)}")
 
     def ask_number(self, command: str, *, optional: bool = False) -> str:
-        """A number as the shell would take it back; if ``optional``, empty where it has none."""
+        """A number in the form that the shell accepts. If `optional`, it may be empty."""
         nothing = r"|(?i:usage.*)|" if optional else ""
         return (self.match(command, f"({_NUMBER.pattern}){nothing}")[1] or "").replace(",", ".")
 
     def resync(self) -> None:
-        """End any half-sent line, then pass over everything up to the echo of a new word."""
+        """End any half-sent line, then skip everything up to the echo of a new marker word."""
         self.link.write(b"\r")
         self.link.read_until(PROMPT, most=_LONGEST_REPLY)
         self._markers += 1

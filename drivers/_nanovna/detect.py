@@ -1,4 +1,4 @@
-"""Telling the text shell from the binary protocol, with bytes that are harmless to both."""
+"""Distinguishes the text shell from the binary protocol, with bytes that are harmless to both."""
 
 from .._driver import Driver
 from .._errors import BadReplyError, excerpt
@@ -9,7 +9,7 @@ from .v2 import INDICATION, RESET, V2Driver
 
 
 def recognise(link: Link) -> Driver:
-    """A shell skips the NULs and prompts after CR; to a V2, CR is the request to answer "2"."""
+    """A shell ignores the NULs and sends a prompt after CR. A V2 answers CR with "2"."""
     link.write(RESET + b"\r")
     heard = link.read(1)
     deadline = link.deadline()
@@ -19,5 +19,5 @@ def recognise(link: Link) -> Driver:
             return V2Driver(link)
         heard += more
         if link.now() > deadline:
-            raise BadReplyError(f"it sent {excerpt(heard)}, as no NanoVNA does")
+            raise BadReplyError(f"it sent {excerpt(heard)}, which no NanoVNA does")
     return ShellDriver(link, heard.decode("latin-1"))

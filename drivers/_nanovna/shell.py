@@ -1,6 +1,6 @@
 """The NanoVNA's text shell: the original firmware, the H and H4, and the F, SV and JNCRadio units.
 
-It follows ``main.c`` of ttrftech/NanoVNA and of DiSlord/NanoVNA-D.
+It follows `main.c` of ttrftech/NanoVNA and of DiSlord/NanoVNA-D.
 """
 
 import contextlib
@@ -33,7 +33,7 @@ from .shell_features import (
 _CAL_STATUS = r"(?:(?:load|open|short|thru|isoln|Es|Er|Et|cal'ed)\s*)*"
 _STRONGEST_DRIVE = 3
 _AUTOMATIC_DRIVE = 255
-# A correction or another power moves some point of a raw sweep by far more than this.
+# A correction or a change of power changes some point of a raw sweep by far more than this.
 _STEADY = 0.01
 # The original firmware looks for a waiting command this often.
 _COMMAND_POLL_SECONDS = 0.1
@@ -54,19 +54,19 @@ _RAW_BINARY = _Mask.NO_CALIBRATION | _Mask.NO_DELAY | _Mask.NO_S21_OFFSET | _Mas
 
 @dataclass(frozen=True)
 class _Panel:
-    """The user's settings. None is one that we leave alone, or cannot read."""
+    """The user's settings. `None` marks a setting that we do not change or cannot read."""
 
     sweep: str | None
     corrected: bool | None
     delay: str | None
     divider: int | None
     power: int | None
-    # The commands that should have told one of these, and were unknown.
+    # The commands that should have reported one of these settings, but were unknown.
     unreadable: tuple[str, ...]
 
 
 class ShellDriver(Driver):
-    """Measures with ``scan`` alone: after ``sweep``, the data could be old or half new."""
+    """Measures only with `scan`. After `sweep`, the data could be old or only partly new."""
 
     whole_hertz = True
     _features: Features
@@ -108,7 +108,7 @@ class ShellDriver(Driver):
     def prepare(self, setup: Setup) -> Readback:
         self._require_means_to_restore()
         self._touched = True
-        # Without it, each later command waits for a whole sweep, however slow that is.
+        # Without 'pause', each later command waits for a whole sweep, which may be slow.
         with contextlib.suppress(UnknownCommandError):
             self._console.tell("pause")
         self._bandwidth = self._timed_point = None
@@ -135,7 +135,7 @@ class ShellDriver(Driver):
         mask = _Mask.FREQUENCY | _Mask.S11 | (_Mask.S21 if 2 in channels else 0)
         command = f"scan {scan.start:.0f} {scan.stop:.0f} {scan.points}"
         if self._features.may_transform and "transform" in self._features.commands:
-            # The mode cannot be read, and the screen still takes touches.
+            # The mode cannot be read, and the user can still change it on the touch screen.
             self._console.tell("transform off")
         began = self.link.now()
         if self._features.binary:
@@ -155,11 +155,13 @@ class ShellDriver(Driver):
         if not self._touched:
             return
         if self._found is None and not (self._features.current or self._features.closed):
-            # We were cut short after 'pause', and must still know whether the correction is on.
+            # We were interrupted after 'pause', but still need to know whether the correction is
+            # on.
             self._found = twice("reading the settings", self._read_panel)
         refused = []
         if found := self._found:
-            # With it on, 'sweep' and 'resume' make older firmware reload its saved calibration.
+            # With correction on, 'sweep' and 'resume' make older firmware reload its saved
+            # calibration.
             if found.corrected:
                 self._console.tell("cal off", self._panel_sweep_seconds())
             if found.delay is not None and not self._restore_delay(found.delay):
@@ -175,7 +177,7 @@ class ShellDriver(Driver):
         if found and found.corrected:
             self._console.tell("cal on", self._panel_sweep_seconds())
         if refused:
-            raise RefusedError(f"the instrument did not take back {' and '.join(refused)}")
+            raise RefusedError(f"the instrument did not accept {' and '.join(refused)}")
 
     def seconds_per_point(self) -> float:
         if self._bandwidth:
@@ -196,8 +198,8 @@ class ShellDriver(Driver):
         if not beyond.any():
             return ()
         return (
-            f"the instrument is made for {format_frequency(low)} to {format_frequency(high)}, "
-            f"so expect much noise {describe_frequencies(f, beyond)}",
+            f"the instrument is made for {format_frequency(low)} to {format_frequency(high)}, so "
+            f"expect high noise {describe_frequencies(f, beyond)}",
         )
 
     def _start_scan(self, command: str, scan: Scan, count: int) -> bytes:
@@ -237,14 +239,17 @@ class ShellDriver(Driver):
             raise BadReplyError(f"{command!r} was answered with {excerpt(reply)}")
         f = table(self._console.ask("frequencies"), 1, 0)[:, 0]
         columns = [table(self._console.ask(f"data {port - 1}"), 0, 2) for port in channels]
-        # The original firmware prints 101 rows, old ones after those of a shorter scan.
+        # The original firmware always prints 101 rows. After a shorter scan, the rest are old.
         for rows in (f, *columns):
             if len(rows) not in (scan.points, max(scan.points, 101)):
-                raise BadReplyError(f"{len(rows)} points came where {scan.points} were due")
+                raise BadReplyError(f"received {len(rows)} points instead of {scan.points}")
         return f[: scan.points], np.hstack([rows[: scan.points] for rows in columns]).view(complex)
 
     def _confirm_settings(self, scan: Scan, values: ComplexArray) -> None:
-        """The screen still takes touches. Asking can cost 0.1 s, so ask when the data has moved."""
+        """Detect changes on the touch screen.
+
+        A query can take 0.1 s, so ask only if data changed.
+        """
         known = self._known_raw.get(scan)
         if known is None or known.shape != values.shape or np.abs(values - known).max() > _STEADY:
             if not self._features.binary and self._is_corrected(after_scan=True):
@@ -261,11 +266,11 @@ class ShellDriver(Driver):
         return math.isclose(float(self._console.ask_number("edelay")), float(delay), rel_tol=1e-5)
 
     def _restore_sweep(self, sweep: str) -> bool:
-        """Nothing is set that is still right: that can harm the original firmware's calibration."""
+        """Set only what changed, as a new sweep can harm the original firmware's calibration."""
         if (now := self._read_sweep()) == sweep:
             return True
         *ends, points = sweep.split()
-        # Zeros keep the ends, and with them a display of centre and span.
+        # Zeros leave both ends unchanged, which also keeps a display of centre and span.
         keep = now.split()[:2] == ends and not self._features.closed
         self._console.ask(f"sweep 0 0 {points}" if keep else f"sweep {sweep}")
         if self._features.binary and self._read_sweep() != sweep:
@@ -274,7 +279,7 @@ class ShellDriver(Driver):
         return self._read_sweep() == sweep
 
     def _require_means_to_restore(self) -> None:
-        """Published firmware lists every command, so a lack shows before anything is changed."""
+        """Refuse firmware that lacks a command for restoring, before anything is changed."""
         features = self._features
         for command in ("sweep", "resume", *(() if features.current else ("cal",))):
             if command not in features.commands and not features.closed:
@@ -321,7 +326,7 @@ class ShellDriver(Driver):
         return None if level is None else int(level)
 
     def _panel_sweep_seconds(self) -> float:
-        """'cal' waits for the sweep that is running, which older firmware does not break off."""
+        """'cal' waits for the running sweep, which older firmware does not abort."""
         return self.patience(self._features.capabilities.max_points)
 
     def _is_corrected(self, *, after_scan: bool = False) -> bool:
@@ -331,13 +336,13 @@ class ShellDriver(Driver):
 
     def _set_bandwidth(self, hertz: float | None, found: _Panel) -> float | None:
         if (base := self._features.bandwidth_base) and found.divider:
-            # The argument is a divider less one: 'bandwidth 1000' would select 8 Hz.
+            # The argument is the divider minus one: 'bandwidth 1000' would select 8 Hz.
             divider = found.divider if hertz is None else _divider(base, hertz)
             reply = self._console.match(f"bandwidth {divider - 1}", BANDWIDTH_REPLY)
             return float(reply[2])
         if not self._features.capabilities.bandwidths or not (hertz or self._bandwidth_set):
             return None
-        # This firmware does not tell what it had, so going back means its start-up value.
+        # This firmware does not report its bandwidth, so we restore its start-up value.
         wanted = hertz or LISTED_BANDWIDTHS[-1]
         listed = min(LISTED_BANDWIDTHS, key=lambda choice: abs(np.log(choice / wanted)))
         self._bandwidth_set = True
@@ -353,12 +358,12 @@ class ShellDriver(Driver):
             self._console.ask(f"power {self._automatic_drive if wanted is None else wanted}")
         self._drive = None if found.power is None else wanted
         if self._drive is not None and self._read_power() != wanted:
-            raise RefusedError(f"the instrument did not take 'power {wanted}'")
+            raise RefusedError(f"the instrument did not accept 'power {wanted}'")
         return wanted if wanted is not None and 0 <= wanted <= _STRONGEST_DRIVE else None
 
 
 def _divider(base: int, hertz: float) -> int:
-    """The divider that gives ``hertz``, which the firmware reports rounded down, or comes near."""
+    """The divider nearest to `hertz`. The firmware reports bandwidths rounded down."""
     exact = int(base // hertz)
     divider = exact if exact and base // exact == hertz else round(base / hertz)
     return min(max(divider, 1), SLOWEST_DIVIDER)

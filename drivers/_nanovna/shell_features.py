@@ -1,4 +1,4 @@
-"""Finding out what a text shell can do. Vendors' version numbers overlap, so we ask instead."""
+"""Probes what a text shell can do, because different vendors' version numbers overlap."""
 
 import contextlib
 import re
@@ -43,11 +43,13 @@ class Features:
     """What one firmware offers.
 
     Attributes:
-        masks: ``scan`` can print its own data.
-        binary: and do so in binary, bypassing the calibration.
-        current: and the delay too; nor does a new sweep make it reload its saved calibration.
-        bandwidth_base: the bandwidth is this over a divider; None where it comes from a list.
-        rating: the span, within the firmware's limits, that the hardware is made for.
+        masks: `scan` can print its own data.
+        binary: `scan` can also send binary data that bypasses the calibration.
+        current: `scan` also bypasses the electrical delay, and a new sweep does not make the
+            firmware reload its saved calibration.
+        bandwidth_base: the bandwidth is this value divided by a divider; `None` if the bandwidth
+            comes from a list.
+        rating: the span that the hardware is made for, within the firmware's limits.
     """
 
     capabilities: Capabilities
@@ -67,7 +69,9 @@ class Features:
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """What may alter the data of this firmware, and is beyond our reach."""
+        """Caveats for settings of this firmware that may alter the data, and that we cannot
+        check.
+        """
         if self.closed:
             return (
                 "the instrument's correction was switched off, but its firmware is not published, "
@@ -111,7 +115,7 @@ def probe(console: Console, identity: Identity) -> Features:
     listing = console.ask("help")
     commands = frozenset(re.findall(r"\w+", listing))
     closed = _CLOSED_MODELS.get(identity.model.replace(" ", "_"))
-    # What closed firmware makes of a bare 'scan' is unknown, but its help has the usage.
+    # The effect of a bare 'scan' on closed firmware is unknown, but its help shows the usage.
     usage = listing if closed else _ask_scan(console, "scan") if "scan" in commands else ""
     if "scan" not in commands or not (closed or "usage" in usage.lower()):
         raise WrongInstrumentError(
@@ -149,7 +153,7 @@ def probe(console: Console, identity: Identity) -> Features:
         closed=bool(closed),
         masks=masks,
         binary=binary,
-        # No reply shows whether a bypass bit is known, but 's21offset' is younger than them all.
+        # No reply shows which bypass bits are supported, but 's21offset' is newer than all of them.
         current=binary and "s21offset" in commands,
         min_points=fewest,
         bandwidth_base=base,

@@ -1,6 +1,6 @@
 """The binary protocol of the NanoVNA V2 (S-A-A-2), its Plus models and the LiteVNA.
 
-It follows ``main2.cpp`` and ``command_parser.cpp`` of nanovna-v2/NanoVNA2-firmware. There is no
+It follows `main2.cpp` and `command_parser.cpp` of nanovna-v2/NanoVNA2-firmware. There is no
 echo, acknowledgement or error reply; numbers are little-endian.
 """
 
@@ -33,9 +33,9 @@ INDICATION = b"2"
 
 _MOST_RECORDS = 255
 _NOMINAL_RECORD_SECONDS = 0.0125
-# A request cannot be aborted, and the panel's averaging can make a record 40 times slower. These
-# are the records to ask for at once, by the seconds that each takes. The steps are coarse, so
-# that a transcript's rounded clock leads to the same requests.
+# A request cannot be aborted, and the panel's averaging can make a record 40 times slower. This
+# table gives the number of records per request, by the seconds per record. The steps are coarse, so
+# that the rounded times of a transcript lead to the same requests.
 _REQUEST_SIZES = ((0.025, _MOST_RECORDS), (0.1, 16), (np.inf, 2))
 _FIRST_REQUEST_SIZE = 4
 _RETUNING_SECONDS = 0.25
@@ -85,7 +85,7 @@ _BY_HARDWARE = {
 
 
 class V2Driver(Driver):
-    """The device sweeps for ever into a queue; we empty that, then collect one of each point."""
+    """The device sweeps continuously into a queue. We empty it, then collect each point once."""
 
     min_points = 1
     whole_hertz = True
@@ -109,7 +109,8 @@ class V2Driver(Driver):
             raise BadReplyError(f"{excerpt(reply)} is not the identity of a NanoVNA V2")
         if major == _BOOTLOADER:
             raise WrongInstrumentError(
-                "this NanoVNA V2 is in its bootloader; switch it off, and on with no button held"
+                "this NanoVNA V2 is in its bootloader; switch it off, then on without pressing a "
+                "button"
             )
         # An unknown revision gets the limits that every model has.
         model = _BY_HARDWARE.get(hardware, _BY_HARDWARE[2])
@@ -137,17 +138,18 @@ class V2Driver(Driver):
         )
 
     def resync(self) -> bool:
-        """A read of the queue cannot be aborted, so its records are let pass while they come."""
+        """A read of the queue cannot be aborted, so its records are discarded until they stop."""
         self.link.write(RESET + bytes([_Opcode.INDICATE]))
         heard = self._await_bytes()
         while (more := self.link.read_available()) or not heard.endswith(INDICATION):
             heard += more or self._await_bytes()
             if len(heard) > 2 * _MOST_RECORDS * RECORD_SIZE:
-                raise BadReplyError("the instrument does not come back into step")
-        # A record can end like the indication, so check on a quiet line.
+                raise BadReplyError("cannot synchronise with the instrument again")
+        # A record can end with the same byte as the indication, so check again when the line is
+        # quiet.
         self.link.write(bytes([_Opcode.READ, _Register.VARIANT, _Opcode.INDICATE]))
         if self.link.read(2) != b"\x02" + INDICATION:
-            raise BadReplyError("the instrument does not come back into step")
+            raise BadReplyError("cannot synchronise with the instrument again")
         return True
 
     def prepare(self, setup: Setup) -> Readback:
@@ -166,7 +168,8 @@ class V2Driver(Driver):
             ratios = self._collect(start - step, step, points + 1, skip_first=True)[1:]
         else:
             ratios = self._collect(start, step, points, skip_first=True)
-        # The first point is spoilt by old firmware, or lost if the queue is emptied just after it.
+        # Old firmware corrupts the first point. It is also lost if the queue is emptied just after
+        # it.
         if np.isnan(ratios[0]).any():
             ratios[0] = self._dwell(start, 1)[0]
         values = ratios[:, [receiver - 1 for receiver in self._receivers]]
@@ -182,7 +185,7 @@ class V2Driver(Driver):
     def restore(self) -> None:
         self.link.write(_write(_Register.DATA_MODE, _LEAVE_USB_MODE) + bytes([_Opcode.INDICATE]))
         reply = self.link.read(1)
-        # Some firmware from before that command takes it as the order to stream raw samples.
+        # Some older firmware interprets that command as a request to stream raw samples.
         if self._spoils_first_point and len(self.link.read_available()) > _STREAM_BYTES:
             self.link.write(_write(_Register.DATA_MODE, _RAW_DATA))
             # This kind of error is not retried, as that would start the stream again.
@@ -202,8 +205,8 @@ class V2Driver(Driver):
         if self._model is _LITE or not steps.size or steps.min() >= _HIGH_BAND_RESOLUTION:
             return ()
         return (
-            "above 140 MHz this instrument tunes in steps of 10 to 12.5 kHz, so points that lie "
-            "closer were measured at the same frequency",
+            "above 140 MHz this instrument tunes in steps of 10 to 12.5 kHz, so points that are "
+            "closer together were measured at the same frequency",
         )
 
     def _read(self, opcode: _Opcode, registers: range) -> bytes:
@@ -225,7 +228,7 @@ class V2Driver(Driver):
         """S11 and S21 at each point of a grid. The first point is NaN if it is to be redone.
 
         From a grid's second sweep on, older hardware smooths a term that it subtracts from S11.
-        Only its first sweeps are alike, so there every scan begins with a new grid.
+        Only first sweeps are comparable, so on that hardware every scan begins with a new grid.
         """
         renew = self._subtracts_leakage
         keep_grid = self._grid == (start, step, points) and not renew
@@ -237,11 +240,11 @@ class V2Driver(Driver):
         values[indices] = ratios
         missing = np.isnan(values[:, 0])
         missing[0] &= not (renew or skip_first)
-        # A full queue drops records. They are measured again, or else come round again.
+        # A full queue drops records. We measure them again, or wait for the next sweep.
         budget = 3 * points + _MOST_RECORDS
         while missing.any():
             if budget <= 0:
-                raise BadReplyError(f"{missing.sum()} of {points} points never came")
+                raise BadReplyError(f"{missing.sum()} of {points} points were never received")
             count = int(np.flatnonzero(missing)[-1] + 1 if renew else missing.sum())
             indices, ratios = self._fetch(self._restart(*self._grid) if renew else b"", count)
             new = missing[indices]
@@ -254,8 +257,8 @@ class V2Driver(Driver):
     def _restart(self, start: int, step: int, points: int) -> bytes:
         """The request that begins a sweep of this grid."""
         self._grid = (start, step, points)
-        # A command left unfinished would swallow a write, and no record shows its frequency.
-        # Emptying the queue comes last: a new grid leaves the old records in it.
+        # An unfinished command would absorb the next write, and records do not show their
+        # frequency. The queue is emptied last, because a new grid leaves the old records in it.
         return (
             RESET
             + _write(_Register.DATA_MODE, _RAW_DATA)
@@ -267,7 +270,7 @@ class V2Driver(Driver):
         )
 
     def _fetch(self, request: bytes, count: int) -> tuple[NDArray[np.intp], ComplexArray]:
-        """Send ``request``, then read this many records, in parts that suit their rate."""
+        """Send `request`, then read this many records, in parts that suit their rate."""
         began, parts, fetched = self.link.now(), [], 0
         points = self._grid[2]
         while size := min(count - fetched, self._request_size()):
@@ -289,13 +292,13 @@ class V2Driver(Driver):
             while len(data) < count:
                 data += self._await_bytes()
         except NoAnswerError as silence:
-            raise BadReplyError("the records broke off") from silence
+            raise BadReplyError("the stream of records stopped early") from silence
         if len(data) > count:
-            raise BadReplyError("more records came than were asked for")
+            raise BadReplyError("received more records than were requested")
         return data
 
     def _await_bytes(self) -> bytes:
-        """Whatever comes next. Records come as they are measured, so each has its own deadline."""
+        """The next bytes. Records arrive as they are measured, so each has its own deadline."""
         self.link.allow(_RETUNING_SECONDS + self.patience(1))
         try:
             return self.link.read_some()

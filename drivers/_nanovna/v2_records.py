@@ -14,14 +14,14 @@ _LIMITS = (-(2**31), 2**31 - 1)
 
 
 class RecordReader:
-    """Checks and decodes records. It learns what this unit's firmware promises about them.
+    """Checks and decodes records, and learns which checks apply to this unit's firmware.
 
-    The checksum has 8 bits, so 1 damaged record in 256 passes it. The other checks are for those.
+    The checksum has 8 bits, so 1 damaged record in 256 passes it. The other checks catch these.
     """
 
     def __init__(self, *, published_firmware: bool) -> None:
         self._published = published_firmware
-        # It is unconfirmed that closed firmware fills this byte in; once it has, it always must.
+        # Closed firmware may not fill in the checksum. Once we have seen one, we always require it.
         self._has_checksums = published_firmware
         self._fixes_forward_wave = False
 

@@ -1,4 +1,4 @@
-"""Analyzers whose channels are fixed slots, so that we use the owner's and then restore it."""
+"""Analyzers with a fixed set of channels. We use the user's channel, and then restore it."""
 
 from typing import ClassVar
 
@@ -15,12 +15,12 @@ SERVICE_LIMITS = {
 
 
 class BorrowedChannel(Dialect):
-    """A dialect that notes every setting of a channel before it changes it.
+    """A dialect that saves every setting of a channel before it changes it.
 
     Attributes:
-        active: asks for the channel that the owner is working in, which is sure to be shown.
-        selected: the active trace, where reading the data changes it.
-        scope: says whether a trigger is for the active channel or for all.
+        active: the query for the user's active channel, which is certain to be displayed.
+        selected: the active trace, if reading the data changes it.
+        scope: the setting that makes a trigger apply to the active channel or to all channels.
     """
 
     active: ClassVar[str] = ""
@@ -33,11 +33,11 @@ class BorrowedChannel(Dialect):
 
     def take_channel(self) -> None:
         self.choose_channel()
-        # An instrument may drop its correction when the sweep changes. So this is noted before
-        # anything else, and is therefore put back after everything else.
+        # An instrument may switch its correction off when the sweep changes. So the correction is
+        # saved first, and is therefore restored last.
         for setting in self.raw:
             with self.shortfalls.required():
-                self.ledger.note(setting.on_channel(self.channel))
+                self.saved_settings.note(setting.on_channel(self.channel))
         self.apply_needed(*self.needed)
         if self.scope:
             scope = "ACT" if self._is_active else "ALL"
@@ -49,7 +49,7 @@ class BorrowedChannel(Dialect):
             with self.shortfalls.required():
                 self.keep_owners_value(header)
         if not self._ends_are_tried:
-            # One end may drag the other along, so neither moves unless both can be put back.
+            # Setting one end may move the other, so neither is changed unless both can be restored.
             for header in (self.start, self.stop):
                 with self.shortfalls.required():
                     self.scpi.tell(f"{self.fill(header)} {self.owners_value(header)}")
@@ -62,7 +62,7 @@ class BorrowedChannel(Dialect):
             self.channel, self._is_active, self._chosen = active or 1, active > 0, True
 
     def define_traces(self) -> None:
-        """Traces are added but never taken away, as that could lose the owner's."""
+        """Traces are added but never removed, as that could delete the user's traces."""
         if self.selected:
             self._note_active_trace(self.selected.on_channel(self.channel))
         paths = self.setup.paths
@@ -81,18 +81,18 @@ class BorrowedChannel(Dialect):
         self.other_sources = min(max(shown - count, 0), 3)
 
     def release_channel(self) -> None:
-        """The ledger holds everything that the instrument has told."""
+        """The saved settings cover everything except an active trace that could not be read."""
         if self.selected and self._selects_blindly:
             self.scpi.offer(self.selected.on_channel(self.channel).order("1"))
 
     def owners_value(self, header: str) -> str:
-        return self.ledger.note(Setting(header).on_channel(self.channel)) or ""
+        return self.saved_settings.note(Setting(header).on_channel(self.channel)) or ""
 
     def keep_owners_value(self, header: str) -> None:
         self.owners_value(header)
 
     def refuses_s22(self, *, assumed: bool = False) -> bool:
-        """Whether the test set drives port 1 only. The fourth trace is tried, and put back."""
+        """Whether the test set drives port 1 only. Tries S22 on trace 4, and then restores it."""
         header = self.fill(self.definition, t=4)
         present = self.scpi.probe(f"{header}?")
         if present is None:
@@ -103,7 +103,7 @@ class BorrowedChannel(Dialect):
         return self.scpi.offer(f"{header} {present}") and refused
 
     def _note_active_trace(self, selected: Setting) -> None:
-        if self.ledger.note(selected) is None:
+        if self.saved_settings.note(selected) is None:
             self._selects_blindly = True
             refusal = self.scpi.refusal(selected.question)
             self.shortfalls.add(refusal, "trace 1 will be left as its active trace")

@@ -1,4 +1,4 @@
-"""Changing the settings of a channel so that they can be put back, whatever is refused."""
+"""Changes a channel's settings so that they can be restored, even if commands are refused."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -9,14 +9,14 @@ from .._errors import CommandRefusedError, RefusedError
 from .._transport.link import Link
 from .._types import Identity
 from .messages import Messenger, number, same_value
-from .saved_settings import Ledger, Setting
+from .saved_settings import SavedSettings, Setting
 from .shortfalls import Shortfalls
 
 _POWER_ROUNDING = 0.051
 
 
 class ChannelDriver(Driver):
-    """What every dialect is built on. In the commands, ``{c}`` stands for ``channel``.
+    """What every dialect is built on. In the commands, `{c}` stands for `channel`.
 
     Attributes:
         watched: the replies that must be the same after each sweep, by query.
@@ -28,7 +28,7 @@ class ChannelDriver(Driver):
         super().__init__(link)
         self.identity = identity
         self.scpi = self.make_messenger()
-        self.ledger = Ledger(self.scpi)
+        self.saved_settings = SavedSettings(self.scpi)
         self.shortfalls = Shortfalls()
         self.channel = 1
         self.watched: dict[str, str] = {}
@@ -43,13 +43,13 @@ class ChannelDriver(Driver):
 
     @abstractmethod
     def keep_owners_value(self, header: str) -> None:
-        """Note a setting of our channel that is about to change, if the owner will want it back."""
+        """Save a setting of our channel before it changes, if it must be restored later."""
 
     def fill(self, template: str, **fields: object) -> str:
         return template.format(c=self.channel, **fields)
 
     def apply(self, setting: Setting) -> bool:
-        """Enforce a setting, to be restored later; false if we have to do without it."""
+        """Enforce a setting, to be restored later. Returns false if it could not be applied."""
         shortfalls, filled = self.shortfalls, setting.on_channel(self.channel)
         with shortfalls.tolerated(setting.doubt) if setting.doubt else shortfalls.required():
             if self.enforce(setting):
@@ -62,7 +62,7 @@ class ChannelDriver(Driver):
 
     def enforce(self, setting: Setting) -> bool:
         """False if the instrument lacks the setting."""
-        return self.ledger.borrow(setting.on_channel(self.channel))
+        return self.saved_settings.borrow(setting.on_channel(self.channel))
 
     def apply_needed(self, *settings: Setting) -> None:
         for setting in settings:
@@ -81,7 +81,7 @@ class ChannelDriver(Driver):
             self.scpi.send(command)
 
     def set_level(self, header: str, value: float | None) -> float | None:
-        """Set the bandwidth or a power, and return what the instrument made of it, if it tells."""
+        """Set the bandwidth or a power, and return the value that the instrument reports."""
         name = "IF bandwidth" if header == self.bandwidth else "power"
         command, refusal = self.fill(header), None
         with self.shortfalls.tolerated(f"the {name} is not known, and was left as it was"):
@@ -105,7 +105,7 @@ class ChannelDriver(Driver):
         return None
 
     def watch(self, query: str, value: str = "") -> str:
-        """Read a value that must then stay, whatever someone does at the front panel."""
+        """Read a value that must not change afterwards, for example at the front panel."""
         self.watched[query] = value or self.scpi.ask(query)
         return self.watched[query]
 
@@ -119,7 +119,7 @@ class ChannelDriver(Driver):
         return assumed if reply is None else number(reply, query)
 
     def require_restorable(self, *headers: str) -> None:
-        """A survey goes on past a setting that it could not put back, but must not change it."""
+        """A survey continues past a setting that it cannot restore, but must not change it."""
         if self.shortfalls.obstacles is not None:
             for command in self.scpi.refused:
                 if command.split()[0].rstrip("?") in headers:
@@ -130,14 +130,14 @@ class ChannelDriver(Driver):
         return present is not None and not self.scpi.try_out(f"{header} {present}")
 
     def _send_level(self, command: str, wanted: str, name: str) -> CommandRefusedError | None:
-        """The refusal, if it is the command that is turned down and not just this value."""
+        """The refusal, if the command itself is refused and not only this value."""
         order = f"{command} {wanted}"
-        # Asking twice tells a refusal from a garbled command.
+        # Sending it twice distinguishes a refusal from a garbled command.
         if not (self.scpi.try_out(order) and (answer := self.scpi.try_out(order))):
             return None
         if self.takes_its_own_value(command):
             raise InputError(
-                f"the {self.identity.model} does not take {'a' if name == 'power' else 'an'} "
+                f"the {self.identity.model} does not accept {'a' if name == 'power' else 'an'} "
                 f"{name} of {wanted} ({answer})"
             )
         self.scpi.refused[order] = answer

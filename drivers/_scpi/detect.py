@@ -34,7 +34,7 @@ DIALECTS: tuple[type[Dialect], ...] = (
     ShockLine,
     LibreVna,
 )
-# These give the name of a maker that we know, but have other commands.
+# These report a maker that we know, but use different commands.
 _LOOK_ALIKES = {
     r"(CMT|PLANAR|COPPER).*,(PLANAR |CABAN )?RP?\d": "a one-port analyzer",
     r"ANRITSU.*,MS46[0-36]\d[A-Z]": "an older analyzer",
@@ -56,5 +56,5 @@ def recognise(link: Link) -> Driver:
     vendors = ", ".join(dict.fromkeys(dialect.vendor or "LibreVNA" for dialect in DIALECTS))
     raise WrongInstrumentError(
         f"{link.address} is a {identity}, for which there is no driver; the manual's page on "
-        f"instruments lists the analyzers that have one ({vendors}), and how to add another"
+        f"instruments lists the supported analyzers ({vendors}), and explains how to add another"
     )

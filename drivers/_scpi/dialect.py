@@ -21,7 +21,7 @@ from .sweep_end import SweepEnd
 
 _DECADES = tuple(float(step * 10**power) for power in range(1, 7) for step in (1, 3))
 _RETUNING_SECONDS = 0.0005
-# For the length of a sweep, where the instrument does not tell its bandwidth.
+# The bandwidth assumed for estimating the sweep time, if the instrument does not report it.
 _NARROW_BANDWIDTH = 30.0
 _UNCOUPLED = (
     "each port of the instrument has its own power, which may differ from the one stated; switch "
@@ -30,18 +30,20 @@ _UNCOUPLED = (
 
 
 class Dialect(ChannelDriver):
-    """In the commands, ``{c}`` is the channel, ``{t}`` a trace and ``{name}`` its parameter.
+    """The commands of one family of SCPI analyzers.
+
+    In the commands, `{c}` is the channel, `{t}` a trace and `{name}` the trace's parameter.
 
     Attributes:
         vendor: the maker's short name.
-        products: matches ``maker,model`` of the identity, in upper case.
-        limits: for each field of Capabilities, its query and the value to assume without one.
-        power_coupling: asks whether ``power`` holds for every port.
-        mode: makes it a network analyzer, where it can be other instruments too.
-        needed: what sweeps depend on, in the order to set it.
-        raw: what would alter the data; checked again after every sweep.
-        trigger: starts one sweep, whose end ``*OPC?`` then awaits.
-        idle: has its value only once that sweep is over.
+        products: a pattern that matches `maker,model` of the identity, in upper case.
+        limits: for each field of `Capabilities`, its query and the value to assume without it.
+        power_coupling: the query that shows whether `power` applies to every port.
+        mode: the setting for network analyzer mode, if the instrument has other modes too.
+        needed: the settings that sweeps depend on, in the order in which to apply them.
+        raw: the settings that keep the data raw. They are checked again after every sweep.
+        trigger: the commands that start one sweep. `*OPC?` then waits for its end.
+        idle: a setting that has its value only after that sweep has ended.
     """
 
     vendor: ClassVar[str]
@@ -94,11 +96,11 @@ class Dialect(ChannelDriver):
 
     @abstractmethod
     def take_channel(self) -> None:
-        """Make or borrow a channel, apply ``needed``, and give each path of the setup a trace."""
+        """Make or borrow a channel, apply `needed`, and give each path of the setup a trace."""
 
     @abstractmethod
     def release_channel(self) -> None:
-        """Undo what ``take_channel`` did outside the ledger."""
+        """Undo the changes of `take_channel` that are not in the saved settings."""
 
     def is_one_path(self) -> bool:
         """Whether only port 1 can drive."""
@@ -121,7 +123,7 @@ class Dialect(ChannelDriver):
             ports=round(found["ports"]),
             switch_terms=self.has_switch_terms and found["ports"] > 1,
             uncorrected=self.lacks_factory_correction or self.has_switch_terms,
-            rf_off=self.output is not None and self.ledger.read(self.output) is not None,
+            rf_off=self.output is not None and self.saved_settings.read(self.output) is not None,
             one_path=self.is_one_path(),
             bandwidths=self.bandwidths,
             power_range=self.power_range,
@@ -134,7 +136,7 @@ class Dialect(ChannelDriver):
         with self.shortfalls.explained():
             self.scpi.errors()
             if self.mode:
-                self._allow_mode_change(self.ledger.read(self.mode))
+                self._allow_mode_change(self.saved_settings.read(self.mode))
                 self.apply_needed(self.mode)
                 self.link.allow(0)
             self.stop_sweeping()
@@ -146,7 +148,7 @@ class Dialect(ChannelDriver):
             self._bandwidth = bandwidth or _NARROW_BANDWIDTH
             power = self.set_power(setup.power)
             caveats = (_UNCOUPLED,) if self.ports_have_own_power() else ()
-            # Only now that the power is right may the source come on.
+            # The source is switched on only now, after the power has been set.
             if self.output:
                 self.switch_source_on(self.output)
             self.stop_sweeping()
@@ -167,7 +169,7 @@ class Dialect(ChannelDriver):
         return self.shortfalls.caveats
 
     def survey(self, setup: Setup, scan: Scan) -> list[CommandRefusedError]:
-        """Go through one sweep without stopping at a refusal; those that a sweep cannot bear."""
+        """Run one sweep without stopping at refusals, and return those that prevent a sweep."""
         obstacles = self.shortfalls.obstacles = []
         steps = (
             lambda: self.tune(scan),
@@ -185,7 +187,7 @@ class Dialect(ChannelDriver):
 
     def restore(self) -> None:
         self.scpi.errors()
-        # One thing that will not go back must not keep the rest from it.
+        # One step that is refused must not stop the other steps.
         refusals = []
         steps = (self.stop_sweeping, self.release_channel, self._give_settings_back)
         for step in steps:
@@ -193,8 +195,8 @@ class Dialect(ChannelDriver):
                 step()
             except RefusedError as refusal:
                 refusals.append(refusal)
-        # Firmware that lacks the command must not be left with an error. But asking for errors
-        # takes the front panel away again.
+        # Firmware that lacks the command must not be left with an error. But reading the errors
+        # locks the front panel again, so the command is then repeated.
         if self.local and self.scpi.offer(self.local):
             self.scpi.send(self.local)
         if refusals:
@@ -202,11 +204,11 @@ class Dialect(ChannelDriver):
 
     def rf_off(self) -> None:
         if self.output:
-            self.ledger.borrow(Setting(self.output.header, "0"))
+            self.saved_settings.borrow(Setting(self.output.header, "0"))
 
     def switch_source_on(self, output: Setting) -> None:
-        """A source that is known to be off has to come on."""
-        is_known = self.ledger.note(output) is not None
+        """Switch the source on. If its state can be read, a refusal is an error."""
+        is_known = self.saved_settings.note(output) is not None
         self.apply(Setting(output.header, output.value) if is_known else output)
 
     def seconds_per_point(self) -> float:
@@ -223,7 +225,9 @@ class Dialect(ChannelDriver):
         return f"S{path[0]}{'_' if max(path) > 9 else ''}{path[1]}"
 
     def stop_sweeping(self) -> None:
-        """End a sweep that is under way, which could swallow our trigger or hold back *OPC?."""
+        """End a running sweep, which could make the instrument ignore our trigger or delay
+        *OPC?.
+        """
         if self.abort:
             self.scpi.offer(self.fill(self.abort))
 
@@ -269,14 +273,14 @@ class Dialect(ChannelDriver):
         # A start above the old stop may be refused, so it is sent again after the new stop.
         for header, hertz in ((start, scan.start), (stop, scan.stop), (start, scan.start)):
             with self.shortfalls.required():
-                # Either end may drag the other along.
+                # Setting either end may move the other.
                 self.require_restorable(start, stop)
                 answers[header] = self.scpi.try_out(f"{header} {hertz:.15g}")
         self._set_and_watch(points, str(scan.points))
         # The owner may have slowed the sweep down with a dwell time.
         self._reported_point_time = self.ask_optional(self.sweep_time, 0) / scan.points
         ends = {start: scan.start, stop: scan.stop}
-        # An end that was refused comes first, as it may have held back the other.
+        # A refused end is checked first, as it may have limited the other end.
         for header in sorted(answers, key=lambda header: not answers[header]):
             with self.shortfalls.required():
                 self._require_tuned(header, ends[header], self.tolerance(scan), answers[header])
@@ -296,7 +300,7 @@ class Dialect(ChannelDriver):
         return f, values
 
     def _attempt_in_survey(self, step: Callable[[], object]) -> bool:
-        """Whether it came to its end. After one refusal, any other fault may follow."""
+        """Whether the step finished. After one refusal, any other fault may follow."""
         try:
             with self.shortfalls.required():
                 step()
@@ -330,13 +334,13 @@ class Dialect(ChannelDriver):
         return scan.frequencies
 
     def _allow_mode_change(self, other: str | None) -> None:
-        """Time to go from the ``other`` mode to ours, or back."""
+        """Allow time for a change between the `other` mode and network analyzer mode."""
         if self.mode and other and not self.mode.is_met_by(other):
             self.link.allow(self.mode_change_seconds)
 
     def _give_settings_back(self) -> None:
-        self._allow_mode_change(self.mode and self.ledger.noted(self.mode))
-        self.ledger.give_back()
+        self._allow_mode_change(self.mode and self.saved_settings.noted(self.mode))
+        self.saved_settings.give_back()
 
     def _set_and_watch(self, header: str, value: str) -> None:
         with self.shortfalls.required():
@@ -345,7 +349,7 @@ class Dialect(ChannelDriver):
             self.watch_if_known(f"{header}?")
 
     def _require_tuned(self, header: str, hertz: float, tolerance: float, answer: str) -> None:
-        """``answer`` is the instrument's error, if it refused to go to that frequency."""
+        """`answer` is the instrument's error, if it refused to go to that frequency."""
         query = f"{header}?"
         reply = self.watch_if_known(query)
         if reply is not None and abs(number(reply, query) - hertz) <= tolerance:

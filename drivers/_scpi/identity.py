@@ -1,4 +1,4 @@
-"""The answer to ``*IDN?``, which is looser in practice than in the standard."""
+"""The reply to `*IDN?`, which varies more in practice than the standard allows."""
 
 import re
 
@@ -8,7 +8,7 @@ from .messages import Messenger
 
 # Anritsu's socket greets before its first reply; Siglent's telnet port prompts.
 _GREETING = re.compile(r"^(?:100 Connection accepted|>>)\s*")
-# Where no device clear has ended it, a cancelled sweep may still owe the answer to *OPC?.
+# Without a device clear, the reply to *OPC? of a cancelled sweep may still arrive.
 _OWED_ANSWER = re.compile(r"\+?1")
 _MOST_BANNER_LINES = 4
 

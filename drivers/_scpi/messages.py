@@ -22,11 +22,11 @@ _CHARACTERS_PER_NUMBER = 40
 
 
 class Messenger:
-    """Sends one command or query to a message, so that an error has one possible cause.
+    """Sends one command or query per message, so that an error has only one possible cause.
 
     Attributes:
-        refused: the instrument's own error for each command that it has turned down.
-        has_error_queue: without one, the event status register tells that there was an error.
+        refused: the instrument's own error for each command that it has refused.
+        has_error_queue: without a queue, the event status register shows that there was an error.
     """
 
     has_error_queue = True
@@ -39,9 +39,9 @@ class Messenger:
         self.link.write(command.encode("latin-1") + b"\n")
 
     def ask(self, query: str) -> str:
-        """A query that has to work. If it gets no reply, the instrument is asked why."""
+        """Send a query that must work. If there is no reply, read the instrument's errors."""
         if query in self.refused and not query.startswith("*"):
-            # This spares a second time-out.
+            # This avoids a second time-out.
             if (reply := self.probe(query)) is None:
                 raise self.refusal(query)
             return reply
@@ -73,7 +73,8 @@ class Messenger:
     def probe(self, query: str) -> str | None:
         """The reply, or None for a query that the instrument does not know.
 
-        An unknown query gets no reply at all. Behind ``*OPC?`` it costs no time-out.
+        An unknown query gets no reply at all. Sending it after `*OPC?` in one message avoids a
+        time-out.
         """
         root = ":" if ":" in query else ""
         try:
@@ -86,7 +87,7 @@ class Messenger:
             if not answer:
                 if self.was_refused(query):
                     return None
-                # Others heed only the first query of a message.
+                # Other parsers answer only the first query of a message.
                 with self._explaining_silence(query):
                     answer = self.exchange(query)
         except CommandRefusedError:
@@ -95,38 +96,44 @@ class Messenger:
         return answer.strip()
 
     def require_probing(self) -> None:
-        """Without ``*OPC?``, every probe would seem to meet an unknown query."""
+        """Without `*OPC?`, every probed query would seem to be unknown."""
         self.ask("*OPC?")
 
     def was_refused(self, query: str) -> bool:
-        """Errors from -400 on only say that we waited in vain, as after any lost reply."""
+        """Whether the query was refused.
+
+        The -4xx errors follow any lost reply, and do not count.
+        """
         if errors := [entry for entry in self.errors() if not _QUERY_ERROR.match(entry)]:
             self.refused[query] = "; ".join(errors)
         return bool(errors)
 
     def refusal(self, command: str) -> CommandRefusedError:
-        """The error for a command in ``refused``."""
+        """The error for a command in `refused`."""
         return CommandRefusedError(command, self.refused[command])
 
     def tell(self, command: str) -> None:
-        """A command that has to work."""
+        """Send a command, and raise an error if it is refused."""
         if not self.offer(command):
             raise self.refusal(command)
 
     def offer(self, command: str) -> bool:
-        """A command that the instrument may lack; whether it was taken."""
+        """Send a command that the instrument may lack, and return whether it was accepted."""
         self.refused.pop(command, None)
         if answer := self.try_out(command):
             self.refused[command] = answer
         return not answer
 
     def try_out(self, command: str) -> str:
-        """A command whose refusal would be no surprise; the instrument's error, if it has one."""
+        """Send a command that may be refused.
+
+        Returns the instrument's error, or an empty string.
+        """
         self.send(command)
         return "; ".join(self.errors())
 
     def find_error_queue(self) -> None:
-        """Empty the queue, or find out that ``SYST:ERR?`` is unknown."""
+        """Empty the queue, or find out that `SYST:ERR?` is unknown."""
         try:
             self.errors()
         except NoAnswerError:
@@ -156,7 +163,7 @@ class Messenger:
         raise BadReplyError(f"the error queue does not empty: {excerpt(errors[-1])}")
 
     def ask_binary(self, query: str, count: int) -> RealArray:
-        """``count`` little-endian 64-bit floats, read by their declared length."""
+        """`count` little-endian 64-bit floats, read by their declared length."""
         self.send(query)
         with self._explaining_silence(query):
             while (mark := self.link.read(1)).isspace():
@@ -167,13 +174,13 @@ class Messenger:
         # A block that begins #0 declares no length.
         length = self.link.read(int(digits)) or b"%d" % (8 * count)
         if not length.isdigit() or int(length) != 8 * count:
-            raise BadReplyError(f"{query} gave {excerpt(length)} bytes where {8 * count} were due")
+            raise BadReplyError(f"{query} gave {excerpt(length)} bytes instead of {8 * count}")
         payload = self.link.read(8 * count)
         self.link.finish_message()
         return np.frombuffer(payload, "<f8")
 
     def ask_text(self, query: str, count: int) -> RealArray:
-        """``count`` numbers between commas; LibreVNA adds brackets."""
+        """`count` numbers between commas; LibreVNA adds brackets."""
         self.send(query)
         with self._explaining_silence(query):
             reply = self.read_line(_CHARACTERS_PER_NUMBER * count + 100)
@@ -182,7 +189,7 @@ class Messenger:
         except ValueError as error:
             raise BadReplyError(f"{query} gave {excerpt(reply)}, not a list of numbers") from error
         if len(numbers) != count:
-            raise BadReplyError(f"{query} gave {len(numbers)} numbers where {count} were due")
+            raise BadReplyError(f"{query} gave {len(numbers)} numbers instead of {count}")
         return numbers
 
     def read_events(self) -> int:
@@ -195,12 +202,13 @@ class Messenger:
 
     @contextlib.contextmanager
     def _explaining_silence(self, query: str) -> Iterator[None]:
-        """An instrument says nothing to a query that it refuses, but it notes an error."""
+        """An instrument does not answer a query that it refuses, but it records an error."""
         try:
             yield
         except NoAnswerError:
             try:
-                # A late reply could pass for an error, but then the identity would not follow.
+                # A late reply could be mistaken for an error, but then the identity would not come
+                # next.
                 refused = self.was_refused(query) and self.exchange("*IDN?").count(",") >= 3
             except (NoAnswerError, BadReplyError):
                 raise self._silence(query) from None
@@ -225,12 +233,12 @@ def number(reply: str, query: str) -> float:
 
 
 def same_value(a: str, b: str) -> bool:
-    """Whether two spellings mean one value: ``ON`` and ``+1``, or ``LIN`` and ``LINear``."""
+    """Whether two spellings mean one value: `ON` and `+1`, or `LIN` and `LINear`."""
     return _canonical(a) == _canonical(b) or _abbreviates(*sorted((a, b), key=len))
 
 
 def unquoted(reply: str) -> list[str]:
-    """The items of a catalogue such as ``"1,2"``."""
+    """The items of a catalogue such as `"1,2"`."""
     return [item.strip() for item in reply.strip("'\"").split(",") if item.strip()]
 
 

@@ -22,15 +22,15 @@ _UNKNOWN_HEADER = re.compile(r"-113\b")
 class OwnChannel(BorrowedChannel):
     """A dialect that measures in a channel of its own, and deletes it afterwards.
 
-    Firmware that cannot list or delete channels lends the active one, and we add traces to that.
+    If the firmware cannot list or delete channels, we add traces to the active channel instead.
 
     Attributes:
-        define: makes a trace, and with the first one the channel.
+        define: creates a trace. The first trace also creates the channel.
         catalogue: lists the channels.
         traces: lists a channel's traces.
-        selection: what the owner has selected, which gives way to our traces.
-        hold: keeps a channel from sweeping by itself.
-        raw_if_borrowed: what would alter the data, but is off in a new channel.
+        selection: the user's selection, which changes when we select our traces.
+        hold: stops a channel from sweeping by itself.
+        raw_if_borrowed: settings that would alter the data, but are off in a new channel.
     """
 
     define: ClassVar[str]
@@ -49,7 +49,7 @@ class OwnChannel(BorrowedChannel):
 
     @abstractmethod
     def channel_numbers(self, catalogue: str) -> list[int]:
-        """The numbers in a reply to ``catalogue``."""
+        """The numbers in a reply to `catalogue`."""
 
     def channels(self) -> list[int]:
         """The numbers of the channels that exist."""
@@ -99,7 +99,7 @@ class OwnChannel(BorrowedChannel):
             return super().enforce(setting)
         filled = setting.on_channel(self.channel)
         try:
-            return self.ledger.enforce(filled)
+            return self.saved_settings.enforce(filled)
         except CommandRefusedError as refusal:
             # In our own channel nothing has to be put back, so it can be set without being read.
             # The hold is the exception: on some models it applies to all channels.
@@ -122,7 +122,7 @@ class OwnChannel(BorrowedChannel):
     def _make_channel(self, number: int, existing: list[int]) -> None:
         if self._owners_channel:
             selection = self.selection.on_channel(self._owners_channel)
-            if self.ledger.note(selection) is None and len(existing) > 1:
+            if self.saved_settings.note(selection) is None and len(existing) > 1:
                 refusal = self.scpi.refusal(selection.question)
                 self.shortfalls.add(refusal, "another trace may be left active")
         # A new channel starts sweeping at the preset power, which may harm the device.
@@ -141,11 +141,11 @@ class OwnChannel(BorrowedChannel):
         # A program that was killed may have left its traces, and their names would be refused.
         self._delete_our_traces(catalogue)
         deletion = self.fill(f"{_DELETE_TRACE} {TRACE}", t=1)
-        # What could not be taken away again is not added.
+        # We do not add traces that we could not delete again.
         if self._is_unknown(deletion):
             raise self.scpi.refusal(deletion)
         if not self._owners_trace:
-            selected = self.ledger.read(_SELECTED.on_channel(self.channel)) or ""
+            selected = self.saved_settings.read(_SELECTED.on_channel(self.channel)) or ""
             owners = [name for name in names if not _is_ours(name)]
             choices = [name for name in owners if name.upper() == selected[1:-1].upper()]
             self._owners_trace = next(iter(choices + owners), "")
@@ -157,7 +157,7 @@ class OwnChannel(BorrowedChannel):
             if self.apply(setting):
                 self.watch(setting.on_channel(self.channel).question, setting.value)
         super().take_channel()
-        # Old firmware may keep the correction trace by trace.
+        # Old firmware may store the correction state separately for each trace.
         for trace in range(1, len(self.setup.paths) + 1):
             self.scpi.tell(self.fill(SELECT, t=trace))
             self.apply(self.raw[0])
@@ -167,7 +167,7 @@ class OwnChannel(BorrowedChannel):
     def _hold(self, channels: list[int]) -> None:
         for channel in channels:
             with self.shortfalls.tolerated(f"channel {channel} was not put on hold"):
-                self.ledger.borrow(self.hold.on_channel(channel))
+                self.saved_settings.borrow(self.hold.on_channel(channel))
 
     def _remove_traces(self) -> None:
         if self._has_traces:
@@ -190,7 +190,10 @@ class OwnChannel(BorrowedChannel):
             self.scpi.offer(f"{self.fill(_SELECTED.header)} '{name}'")
 
     def _is_unknown(self, deletion: str) -> bool:
-        """Deleting what does not exist changes nothing, but the error tells if it could be done."""
+        """Test a delete command on something that does not exist.
+
+        The error shows if it is known.
+        """
         answer = self.scpi.try_out(deletion)
         if is_unknown := bool(_UNKNOWN_HEADER.match(answer)):
             self.scpi.refused[deletion] = answer

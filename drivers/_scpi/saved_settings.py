@@ -1,4 +1,4 @@
-"""The settings that we have borrowed from an instrument's owner."""
+"""Saves the user's settings of an instrument, and restores them afterwards."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,15 +9,16 @@ from .messages import Messenger, same_value
 
 @dataclass(frozen=True)
 class Setting:
-    """A value that is set with ``header value`` and read with ``header?``.
+    """A value that is set with `header value` and read with `header?`.
 
     Attributes:
-        value: what we need it to be, spelt as the instrument answers; empty if that varies.
-        others: values that are as good, and that are tried in turn if ``value`` is refused.
-        optional: some units lack it, and then it cannot be in our way.
-        doubt: raw, fresh data does not depend on it; this says what follows if it is refused.
-        if_unknown: the words of a caveat, for an optional one that may have another name.
-        query, command: for a setting that departs from the pattern; ``{}`` is the value.
+        value: the value that we need, spelt as the instrument reports it; empty if it varies.
+        others: equally good values, which are tried in turn if `value` is refused.
+        optional: some units lack this setting, and then it cannot affect the data.
+        doubt: the consequence of a refusal, for a setting that fresh, raw data does not need.
+        if_unknown: a caveat for an optional setting that may exist under another name.
+        query: the query, if it is not `header?`.
+        command: the command, if it is not `header value`. `{}` stands for the value.
     """
 
     header: str
@@ -48,7 +49,7 @@ class Setting:
         return f"{self.header} {value}"
 
 
-class Ledger:
+class SavedSettings:
     """Keeps the value that each setting had when first seen, across faults and reconnections."""
 
     def __init__(self, messenger: Messenger) -> None:
@@ -72,7 +73,7 @@ class Ledger:
         return self._messenger.ask(setting.question)
 
     def borrow(self, setting: Setting) -> bool:
-        """Note a setting and then enforce it; false if the instrument lacks it."""
+        """Save a setting and then enforce it; false if the instrument lacks it."""
         return self.note(setting) is not None and self.enforce(setting)
 
     def enforce(self, setting: Setting) -> bool:
@@ -91,9 +92,9 @@ class Ledger:
         return value is not None
 
     def give_back(self) -> None:
-        """Restore in reverse order, striking off each setting as it is done.
+        """Restore the settings in reverse order, and forget each one once it is restored.
 
-        A setting that another one blocks, as a start blocks a lower stop, is tried again later.
+        If one setting blocks another, as a start blocks a lower stop, the blocked one is retried.
         """
         blocked: dict[str, str] = {}
         for header in reversed(list(self._found)):
@@ -103,7 +104,7 @@ class Ledger:
             raise RefusedError("; ".join(blocked.values()))
 
     def _put_back(self, header: str) -> str:
-        """What keeps a setting from its old value; empty if it has that again."""
+        """Restore one setting. Returns the reason for a failure, or an empty string."""
         setting, value = self._found[header]
         try:
             if value is not None and self._differs(setting, value):
@@ -112,7 +113,7 @@ class Ledger:
                 if self._differs(setting, value):
                     if answer:
                         raise CommandRefusedError(order, answer)
-                    return f"the instrument did not take back {order!r}"
+                    return f"the instrument did not accept {order!r}"
         except CommandRefusedError as refusal:
             return refusal.cause
         del self._found[header]

@@ -11,7 +11,7 @@ class Shortfalls:
     """The refusals since the instrument was last set up.
 
     Attributes:
-        lacking: settings that it does not have, and that may be the cause of a later error.
+        lacking: settings that the instrument does not have. They may cause a later error.
         obstacles: during the doctor's survey, the refusals that would each have ended the sweep.
     """
 
@@ -35,7 +35,7 @@ class Shortfalls:
 
     @contextlib.contextmanager
     def tolerated(self, consequence: str) -> Iterator[None]:
-        """For commands that raw, fresh data does not depend on."""
+        """For commands that fresh, raw data does not depend on. A refusal becomes a caveat."""
         try:
             yield
         except CommandRefusedError as refusal:
@@ -43,7 +43,7 @@ class Shortfalls:
 
     @contextlib.contextmanager
     def required(self) -> Iterator[None]:
-        """For commands that it does depend on. Only a survey goes on past their refusal."""
+        """For commands that the data depends on. Only a survey continues after a refusal."""
         try:
             yield
         except CommandRefusedError as refusal:

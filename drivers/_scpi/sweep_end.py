@@ -11,7 +11,7 @@ _OPERATION_COMPLETE = 1
 
 
 class SweepEnd:
-    """Waits for the answer to ``*OPC?``. If that has got lost, it polls from then on.
+    """Waits for the reply to `*OPC?`. If that reply is lost once, it polls from then on.
 
     Over USB, each short read that times out is aborted, and an instrument may drop its answer then.
     """
@@ -21,7 +21,7 @@ class SweepEnd:
         self._polls = False
 
     def wait(self, idle: Setting | None) -> None:
-        """``idle`` has its value only once the sweep is over, where ``*OPC?`` is not enough."""
+        """Wait for the sweep. If `*OPC?` is not enough, also wait until `idle` has its value."""
         if self._polls:
             self._poll_event_register()
         else:
@@ -34,7 +34,7 @@ class SweepEnd:
             if self._scpi.ask_number("*OPC?") != 1:
                 raise BadReplyError("*OPC? was not answered with 1")
         except NoAnswerError:
-            # Without an error queue, polling would wipe out the register's errors.
+            # Without an error queue, polling would erase the errors in the register.
             self._polls = self._scpi.has_error_queue
             raise
 
@@ -52,7 +52,7 @@ class SweepEnd:
         while not is_over():
             if link.now() > deadline:
                 raise NoAnswerError(
-                    "the instrument does not finish its sweep; check that it waits for no "
-                    "trigger and shows no dialog"
+                    "the instrument does not finish its sweep; check that it is not waiting for "
+                    "a trigger and shows no dialog"
                 )
             link.pause(_POLL_SECONDS)

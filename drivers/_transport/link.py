@@ -10,19 +10,27 @@ from .._errors import BadReplyError, LinkError, NoAnswerError, excerpt
 
 POLL_SECONDS = 0.05
 _LONGEST_TEXT = 1 << 16
-# A reply that trickles in more slowly than this counts as silence.
+# A reply that arrives more slowly than this counts as silence.
 _SECONDS_PER_BYTE = 0.02
 
 _log = logging.getLogger("vnabench.drivers")
 
 
 class Link(ABC):
-    """A transport. A subclass moves the bytes; waiting, buffering and logging are done here.
+    """The base class of a connection that carries bytes to and from an instrument.
+
+    A subclass implements `connect`, `close`, `send` and `receive`. This class adds waiting,
+    buffering and logging, so a driver uses `open`, `write` and the `read` methods. These raise
+    `LinkError` if the connection is lost. A read that waits past its `deadline` raises
+    `NoAnswerError`, or `BadReplyError` if only a part of the reply has arrived.
 
     Attributes:
-        timeout: how long, in seconds, the instrument may be silent when it has nothing to do.
-        on_wait: called many times a second during any wait; it may raise to end the wait.
-        on_event: told of each "open", "send", "receive", "quiet" and "error", with its bytes.
+        address: the address of the instrument.
+        timeout: how many seconds an idle instrument may take to answer.
+        on_wait: a function that is called many times per second during any wait, or `None`. It may
+            raise an exception to end the wait.
+        on_event: a function that is called with the name and the bytes of each event, or `None`.
+            The names are `"open"`, `"send"`, `"receive"`, `"quiet"` and `"error"`.
     """
 
     def __init__(self, address: str, timeout: float) -> None:
@@ -35,26 +43,32 @@ class Link(ABC):
 
     @abstractmethod
     def connect(self) -> None:
-        """Open the transport, or raise LinkError."""
+        """Open the transport, or raise `LinkError`. A subclass must implement this."""
 
     @abstractmethod
     def close(self) -> None:
-        """Release the transport; never raises, and may be called when it is not open."""
+        """Close the transport. This must never raise an error, even if it is not open."""
 
     @abstractmethod
     def send(self, data: bytes) -> None:
-        """Send all of ``data``, or raise LinkError."""
+        """Send all of `data`, or raise `LinkError`. A subclass must implement this."""
 
     @abstractmethod
     def receive(self, wanted: int | None) -> bytes:
-        """What has arrived, or nothing after about 50 ms; ``wanted`` bytes are due, or a line."""
+        """Return the bytes that have arrived, or no bytes after waiting for about 50 ms.
+
+        A subclass must implement this.
+
+        Args:
+            wanted: the number of bytes that the caller expects, or `None` if it expects a line.
+        """
 
     def now(self) -> float:
-        """The clock, in seconds, that deadlines go by."""
+        """Return the time in seconds on the clock that deadlines use."""
         return time.monotonic()
 
     def open(self) -> None:
-        """Start afresh, closing first if need be."""
+        """Open the connection with an empty buffer. If it is open, it is closed first."""
         self.close()
         self._buffer.clear()
         with self._noting_errors():
@@ -62,28 +76,35 @@ class Link(ABC):
         self._note("open", b"")
 
     def write(self, data: bytes) -> None:
-        """Send bytes, and log them."""
+        """Send `data` to the instrument, and log it."""
         with self._noting_errors():
             self.send(data)
         self._note("send", data)
 
     def allow(self, seconds: float) -> None:
-        """The instrument has work to do: put off every deadline until this much has passed."""
+        """Give a busy instrument `seconds` more time: the time-out starts only after that.
+
+        `allow(0)` ends the extra time.
+        """
         self._busy_until = self.now() + seconds
 
     def deadline(self) -> float:
-        """When silence from now on becomes a fault."""
+        """Return the time, on the clock of `now`, at which a wait that starts now times out."""
         return max(self.now(), self._busy_until) + self.timeout
 
     def read(self, count: int) -> bytes:
-        """Exactly ``count`` bytes."""
+        """Wait for exactly `count` bytes, and return them."""
         deadline = self.deadline()
         while len(self._buffer) < count:
             deadline = self._fill(deadline, count - len(self._buffer))
         return self._take(count)
 
     def read_until(self, marker: bytes, *, most: int = _LONGEST_TEXT) -> bytes:
-        """Everything before ``marker``, which is consumed too."""
+        """Wait for `marker`, and return the bytes before it. The marker is discarded.
+
+        Raises:
+            BadReplyError: more than `most` bytes arrived without the marker.
+        """
         deadline, searched = self.deadline(), 0
         while (found := self._buffer.find(marker, searched)) < 0:
             if len(self._buffer) > most:
@@ -93,27 +114,30 @@ class Link(ABC):
         return self._take(found + len(marker))[:found]
 
     def read_available(self) -> bytes:
-        """Whatever is waiting, or arrives within about 50 ms."""
+        """Return the bytes that are waiting or arrive within about 50 ms. There may be none."""
         if not self._buffer:
             self._poll(None)
         return self._take(len(self._buffer))
 
     def read_some(self) -> bytes:
-        """Whatever is waiting or comes next: at least one byte."""
+        """Wait for at least one byte, and return all the bytes that have arrived."""
         return self.read(1) + self._take(len(self._buffer))
 
     def message_is_open(self) -> bool:
-        """Whether a transport that marks the ends of messages is in the middle of one."""
+        """Return whether a message is only partly read.
+
+        This is always false for a transport that does not mark the ends of messages.
+        """
         return False
 
     def finish_message(self) -> None:
-        """Take in the rest of the message, which the instrument would otherwise hold back."""
+        """Read the rest of the message into the buffer, so that the instrument does not keep it."""
         deadline = self.deadline()
         while self.message_is_open():
             deadline = self._fill(deadline, None)
 
     def pause(self, seconds: float) -> None:
-        """Wait without reading."""
+        """Wait for `seconds` without reading. `on_wait` is called during the wait."""
         end = self.now() + seconds
         while (left := end - self.now()) > 0:
             if self.on_wait:

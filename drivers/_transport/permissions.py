@@ -24,7 +24,9 @@ def serial_port_remedy(port: str) -> str:
 
     node = Path(os.path.realpath(port))
     if node.name.startswith("usbtmc"):
-        return "this is no serial port; give the instrument's VISA address, which begins with USB"
+        return (
+            "this is not a serial port; give the instrument's VISA address, which begins with USB"
+        )
     try:
         status, user = node.stat(), pwd.getpwuid(os.geteuid())
     except (OSError, KeyError):
@@ -75,7 +77,7 @@ def usb_remedy(vendor: int, product: int) -> str:
 
 
 def _udev_remedy(subsystem: str, vendor: int, product: int) -> str:
-    # The tag serves only the person who sits at the computer.
+    # The tag gives access only to the user who sits at the computer.
     access = 'MODE="0666"' if "SSH_CONNECTION" in os.environ else 'TAG+="uaccess"'
     rule = (
         f'SUBSYSTEM=="{subsystem}", ATTRS{{idVendor}}=="{vendor:04x}", '

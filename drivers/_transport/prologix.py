@@ -1,8 +1,8 @@
 """GPIB through a Prologix or AR488 adapter, on a serial port or a socket.
 
-A line that starts with ``++`` is for the adapter, and any other goes to the bus. The adapter gives
-up a read after a few seconds at most, without a word, and a sweep may take minutes. So we poll the
-instrument's status byte, and read only when it says that a reply is waiting.
+A line that starts with `++` is for the adapter, and any other goes to the bus. The adapter silently
+ends a read after a few seconds at most, but a sweep may take minutes. So we poll the instrument's
+status byte, and read only when it says that a reply is waiting.
 """
 
 import contextlib
@@ -19,7 +19,7 @@ _REPLY_WAITING = 16
 _LONGEST_BUS_TIMEOUT = 3.0
 # An Arduino restarts when its port is opened.
 _BOOT_SECONDS, _ASK_AGAIN_SECONDS = 2.5, 0.25
-# With every byte escaped, a piece and the question after it still fit an Arduino's 64 bytes.
+# Even with every byte escaped, a piece and the query after it fit an Arduino's 64-byte buffer.
 _PIECE = 28
 _SHORTEST_PAUSE = 0.001
 
@@ -38,7 +38,7 @@ class PrologixLink(Link):
     def connect(self) -> None:
         self._reading = False
         try:
-            with self._as_our_own():
+            with self._using_port():
                 self._port.open()
                 self._configure(self._version())
                 self._is_open = True
@@ -56,7 +56,7 @@ class PrologixLink(Link):
 
     def send(self, data: bytes) -> None:
         self._reading = False
-        with self._as_our_own():
+        with self._using_port():
             if self._is_prologix:
                 self._port.write(_as_line(data))
             else:
@@ -64,7 +64,7 @@ class PrologixLink(Link):
         self._sent_at = self.now()
 
     def receive(self, wanted: int | None) -> bytes:
-        with self._as_our_own():
+        with self._using_port():
             if not self._reading:
                 if not self._reply_is_waiting():
                     waited = self.now() - self._sent_at
@@ -76,12 +76,12 @@ class PrologixLink(Link):
         if data:
             self._heard_at = self.now()
         elif self.now() - self._heard_at > self._bus_timeout + 2 * POLL_SECONDS:
-            # The adapter has given up. What is left of the reply takes another read.
+            # The adapter's read has timed out. The rest of the reply needs another read.
             self._reading = False
         return data
 
     def _version(self) -> str:
-        """It is asked twice, to be told from the remains of an earlier reply."""
+        """The adapter's version. Asking twice distinguishes it from the rest of an old reply."""
         deadline = self.now() + self.timeout + _BOOT_SECONDS
         heard, ask_at = b"", 0.0
         while not (found := _VERSION_TWICE.search(heard)):
@@ -101,7 +101,8 @@ class PrologixLink(Link):
     def _configure(self, version: str) -> None:
         self._is_prologix = "prologix" in version.lower() and "ar488" not in version.lower()
         if self._is_prologix:
-            # Otherwise each change wears its EEPROM. On an AR488 this very command writes there.
+            # Otherwise each change wears its EEPROM. On an AR488, this same command writes to the
+            # EEPROM.
             self._tell("savecfg 0")
         milliseconds = max(round(1000 * self._bus_timeout), 1)
         for setting in ("mode 1", "auto 0", "eos 3", "eoi 1", "eot_enable 0"):
@@ -148,7 +149,7 @@ class PrologixLink(Link):
             self._send_and_wait(piece)
 
     def _send_and_wait(self, piece: bytes) -> None:
-        """The adapter answers the question only once the piece is on the bus."""
+        """Send a piece and a query. The adapter answers only after the piece is on the bus."""
         self._port.write(_as_line(piece) + b"++eoi\n")
         if (reply := self._line()) not in (b"0", b"1"):
             raise BadReplyError(f"the adapter answered ++eoi with {excerpt(reply)}")
@@ -163,7 +164,7 @@ class PrologixLink(Link):
         return line
 
     @contextlib.contextmanager
-    def _as_our_own(self) -> Iterator[None]:
+    def _using_port(self) -> Iterator[None]:
         """Let the port's waits be cancelled, and its errors name the address that the user gave."""
         self._port.on_wait = self.on_wait
         try:

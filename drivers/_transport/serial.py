@@ -1,4 +1,4 @@
-"""Serial ports, and pyserial's URLs such as ``socket://``."""
+"""Serial ports, and pyserial's URLs such as `socket://`."""
 
 import contextlib
 import errno
@@ -18,7 +18,9 @@ _LARGEST_READ = 1 << 16
 
 
 class _SocketPort(protocol_socket.Serial):
-    """pyserial's own counts at most one waiting byte, and sleeps for 0.3 s when it closes."""
+    """Replaces pyserial's class, which counts at most one waiting byte and closes slowly (0.3
+    s).
+    """
 
     _socket: Any
 
@@ -41,7 +43,7 @@ class _SocketPort(protocol_socket.Serial):
 
 
 class SerialLink(Link):
-    """A port that pyserial opens: raw, and for this program alone."""
+    """A port that pyserial opens in raw mode, for the exclusive use of this program."""
 
     _port: Any = None
     _usb_device: tuple[object, ...] | None = None

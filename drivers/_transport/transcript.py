@@ -24,7 +24,7 @@ _SHORTEST_SERIAL = 4
 
 
 class Event(msgspec.Struct, frozen=True, array_like=True):
-    """One happening on a link. ``data`` holds a character for each byte, or an error's words."""
+    """One event on a link. `data` has one character per byte, or the message of an error."""
 
     seconds: float
     kind: Literal["open", "send", "receive", "quiet", "error"]
@@ -32,7 +32,7 @@ class Event(msgspec.Struct, frozen=True, array_like=True):
 
 
 class Recorder:
-    """Listens to a link."""
+    """Records the events of a link."""
 
     def __init__(self, link: Link) -> None:
         self._link = link
@@ -45,7 +45,7 @@ class Recorder:
         return any(kind == "send" for _, kind, _ in self._events)
 
     def events(self, address: str, serial: str) -> tuple[Event, ...]:
-        """What was heard, with ``address`` for the real one and zeros for serial numbers."""
+        """The events, with `address` in place of the real address and zeros for serial numbers."""
         events = [
             msgspec.convert((seconds, kind, data.decode("latin-1")), Event)
             for seconds, kind, data in self._events
@@ -69,7 +69,7 @@ class Recorder:
 
 
 def _without_serials(exchange: list[Event], serial: str) -> Iterable[Event]:
-    """A reply may come in pieces, so it is joined, cleaned without changing its length, and cut."""
+    """Zero the serial numbers. A reply's pieces are joined for this, and then split as before."""
     text = "".join(event.data for event in exchange if event.kind == "receive")
     patterns = (
         list(_SERIAL_NUMBERS) if exchange and _IDENTITY_QUERY.search(exchange[0].data) else []
@@ -94,11 +94,11 @@ def _zeroed(found: re.Match[str]) -> str:
 
 
 class ReplayError(InputError):
-    """The driver no longer holds the conversation that was recorded."""
+    """The driver now sends something different from the recording."""
 
 
 class ReplayLink(Link):
-    """Answers as the instrument did, on the recording's clock, so long as it is asked the same."""
+    """Replays the recorded replies and times, as long as the driver sends the same commands."""
 
     def __init__(self, address: str, timeout: float, events: Iterable[Event]) -> None:
         super().__init__(address, timeout)

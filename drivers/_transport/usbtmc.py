@@ -7,7 +7,7 @@ import contextlib
 import time
 from typing import Any
 
-# A request of the class, to the interface, with an answer.
+# A class request to the interface, from device to host.
 _REQUEST_TYPE = 0xA1
 _INITIATE_CLEAR, _CHECK_CLEAR_STATUS = 5, 6
 _SUCCESS, _PENDING = 1, 2
@@ -16,7 +16,7 @@ _POLL_SECONDS = 0.01
 
 
 def clear_usb_device(session: Any, seconds: float) -> None:
-    """Clear the device of a pyvisa-py session, if it is on USB and takes the request."""
+    """Clear the device of a pyvisa-py session, if it is on USB and accepts the request."""
     tmc: Any = getattr(session, "interface", None)
     if not hasattr(tmc, "usb_dev"):
         return
@@ -26,7 +26,7 @@ def clear_usb_device(session: Any, seconds: float) -> None:
         number = tmc.usb_intf.bInterfaceNumber
         return tmc.usb_dev.ctrl_transfer(_REQUEST_TYPE, code, 0, number, length, milliseconds)
 
-    # pyusb's errors are OSErrors. A device that refuses is brought back in step by its identity.
+    # pyusb's errors are OSErrors. If a device refuses, the identity query synchronises it.
     with contextlib.suppress(OSError, IndexError):
         if request(_INITIATE_CLEAR, 1)[0] != _SUCCESS:
             return

@@ -1,9 +1,9 @@
 """Any VISA resource, through pyvisa.
 
-A VISA read that times out drops what it had received, so long waits cannot simply be cut into
-short reads. Where pyvisa-py talks through a socket, we watch that socket and ask only for bytes
-that are there, which also shows a closed peer. Its VXI-11 client is read directly. Elsewhere we
-wait for the first byte alone. This reaches into pyvisa-py, so pyproject.toml bounds its version.
+A VISA read that times out drops what it had received, so long waits cannot simply be cut into short
+reads. Where pyvisa-py talks through a socket, we watch that socket and ask only for bytes that are
+there, which also shows a closed peer. Its VXI-11 client is read directly. Elsewhere we wait for the
+first byte alone. This uses the internals of pyvisa-py, so pyproject.toml limits its version.
 """
 
 import contextlib
@@ -32,7 +32,7 @@ from .visa_library import chosen_library
 from .vxi11 import Vxi11Channel
 
 _LARGEST_READ = 1 << 18
-# Even a slow GPIB adapter brings this much within the time that cancelling may take.
+# Even a slow GPIB adapter transfers this much within the time allowed for cancelling.
 _LARGEST_BLIND_READ = 1 << 15
 _FIRST_BYTE_SECONDS = 0.25
 _PORT_MAPPER = 111
@@ -137,7 +137,9 @@ class VisaLink(Link):
         return self._framed and self._in_message
 
     def _clear(self) -> None:
-        """A device clear ends a pending query, which would outlive the session."""
+        """A device clear ends a pending query, which would otherwise stay after the session
+        closes.
+        """
         try:
             self._resource.clear()
         except pyvisa.VisaIOError as error:
@@ -162,7 +164,7 @@ class VisaLink(Link):
         by_line = wanted is None and not self._framed
         self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, by_line)
         self._resource.timeout = 1000 * (self.timeout if self._in_message else _FIRST_BYTE_SECONDS)
-        # Where messages have ends, reading up to one leaves no line feed behind in the instrument.
+        # If messages have end marks, reading to the end leaves no line feed in the instrument.
         most = min(wanted, _LARGEST_BLIND_READ) if wanted and not self._framed else None
         count = (most or _LARGEST_BLIND_READ) if self._in_message else 1
         data, status = self._read(count)
@@ -250,9 +252,9 @@ def _refuses_on_windows(name: rname.TCPIPSocket | rname.TCPIPInstr) -> bool:
 
 
 def _root_cause(error: BaseException) -> BaseException:
-    """The system's error that VISA has wrapped in its own, or else that one itself."""
+    """The system error that VISA has wrapped in its own error; `error` itself if there is none."""
     deeper: BaseException | None = error
-    # Beneath one of our own errors lies only what an earlier attempt met.
+    # The causes of one of our own errors belong to an earlier attempt.
     while deeper and not isinstance(deeper, OSError | VnaBenchError):
         deeper = deeper.__cause__ or deeper.__context__
     return deeper if isinstance(deeper, OSError) else error

@@ -4,7 +4,7 @@ import os
 
 
 class _Unchosen(str):
-    """Reads as the built-in library, but can be told from the same text given on purpose."""
+    """Equals the name of the built-in library, but shows that the user did not choose it."""
 
 
 DEFAULT_VISA: str = _Unchosen("@py")

@@ -29,7 +29,7 @@ class Vxi11Channel:
     def __init__(self, session: Any) -> None:
         self._client, self._link = session.interface, session.link
         self._client.sock = _Stream(fileno=self._client.sock.detach())
-        self._sound = True
+        self._usable = True
 
     @staticmethod
     def fits(session: Any) -> bool:
@@ -46,17 +46,17 @@ class Vxi11Channel:
         return bytes(data), bool(reason & vxi11.RX_END)
 
     def leave(self) -> None:
-        """Give the front panel back; or, after a call that failed, wait for no more replies."""
-        if self._sound:
+        """Unlock the front panel. After a failed call, shut the socket down instead."""
+        if self._usable:
             with contextlib.suppress(Exception), self.call():
                 self._client.device_local(self._link, 0, 0, _LOCAL_MILLISECONDS)
-        if not self._sound:
+        if not self._usable:
             with contextlib.suppress(OSError):
                 self._client.sock.shutdown(socket.SHUT_RDWR)
 
     @contextlib.contextmanager
     def call(self) -> Iterator[None]:
-        """A call that is cut short, by Ctrl-C too, leaves the connection unusable."""
-        self._sound = False
+        """A call that is interrupted, also by Ctrl-C, leaves the connection unusable."""
+        self._usable = False
         yield
-        self._sound = True
+        self._usable = True

@@ -1,4 +1,4 @@
-"""Preparing repeated sweeps for their mean, so that one wild reading does not spoil it."""
+"""Removes outliers from repeated sweeps before they are averaged."""
 
 import numpy as np
 
@@ -8,9 +8,10 @@ from .._frequency.ranges import ranges_of
 from .._support.arrays import BoolArray, ComplexArray, RealArray
 from .._support.wording import counted
 
-# A wild reading is this many times further out than the scatter around it. Noise never is.
-_WILD = 10
-# Parts of the largest value. Less does no harm; more is needed where nothing confirms the odd one.
+# An outlier deviates this many times more than the scatter around it. Noise never does.
+_OUTLIER_RATIO = 10
+# Fractions of the largest value. A deviation below the first is ignored. A deviation must exceed
+# the second if there is no other evidence that the reading is an outlier.
 _HARMLESS = 0.002
 _GROSS = 0.05
 _WINDOW = np.arange(-4, 5)
@@ -18,17 +19,18 @@ _FEWEST_POINTS = 5
 
 
 def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, BoolArray]:
-    """Sweeps shaped (repeats, points, ...), each wild reading replaced by the mean of the others.
+    """Replace each outlier in sweeps shaped (repeats, points, ...) by the mean of the others.
 
-    Also the points where that was done, and those where the sweeps disagree wildly and nothing
-    shows which is right. A sweep that differs over many points has moved, and is left as it is.
+    Returns the sweeps, a mask of the repaired points, and a mask of the points where the sweeps
+    disagree strongly but the correct one is unknown. A sweep that differs over many points shows a
+    real change, so it is not altered.
     """
     count, points = sweeps.shape[:2]
     mended, disputed = np.zeros(points, bool), np.zeros(points, bool)
     if count < 2:
         return sweeps, mended, disputed
     values = np.ascontiguousarray(sweeps, complex).reshape(count, points, -1)
-    # The larger of the real and the imaginary part serves as a size, and is far cheaper.
+    # The larger of the real and imaginary parts is much cheaper to compute than the magnitude.
     parts = values.view(float)
     centre, spread, lowest = parts.sum(axis=0), parts.max(axis=0), parts.min(axis=0)
     # The arrays are reused, as fresh memory costs more than this arithmetic.
@@ -42,16 +44,18 @@ def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, 
     if not len(point):
         return sweeps, mended, disputed
     readings, each = values[:, point, entry], np.arange(len(point))
-    # Two sweeps cannot outvote each other, so the neighbouring points decide.
+    # Two sweeps give no majority, so the neighbouring points decide.
     expected = mean[point, entry] if count > 2 else _between_neighbours(mean, point, entry)
     odd = np.abs(readings - expected).argmax(axis=0)
     others = (readings.sum(axis=0) - readings[odd, each]) / (count - 1)
     gaps = np.abs(readings - others)
     gap = gaps[odd, each]
     gaps[odd, each] = 0
-    clear = gap > (_WILD * gaps.max(axis=0) if count > 2 else 3 * np.abs(others - expected))
+    clear = gap > (
+        _OUTLIER_RATIO * gaps.max(axis=0) if count > 2 else 3 * np.abs(others - expected)
+    )
     if count == 2:
-        # Where the trace itself moves that far between points, its neighbours show nothing.
+        # If the trace itself changes that much between points, the neighbours are no evidence.
         clear &= gap > 2 * _step_beside(mean, point, entry)
     mended[point[clear]] = True
     disputed[point[~clear & (gap > _GROSS * scale) & (points >= _FEWEST_POINTS)]] = True
@@ -63,7 +67,7 @@ def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, 
 def wild_point_caveats(
     f: RealArray, mended: BoolArray, disputed: BoolArray, kind: CaveatKind
 ) -> tuple[Caveat, ...]:
-    """What to say of the result of ``without_wild_points``. A mended point is sound again."""
+    """The caveats for the result of `without_wild_points`. Repaired points are valid data."""
     caveats = []
     if mended.any():
         text = (
@@ -83,19 +87,19 @@ def _spikes(scatter: RealArray, scale: float) -> tuple[np.ndarray, np.ndarray]:
     if len(scatter) < _FEWEST_POINTS:
         point, entry = np.nonzero(scatter > _GROSS * scale)
         return point, entry
-    # This first sieve leaves few points for the costly median.
+    # This first test leaves few points for the slow median.
     padded = np.pad(scatter, ((2, 2), (0, 0)), "reflect")
     floor = np.maximum(3 * np.minimum(padded[:-4], padded[4:]), _HARMLESS * scale)
     point, entry = np.divmod(np.flatnonzero(scatter > floor), scatter.shape[1])
     last = len(scatter) - 1
     around = last - np.abs(last - np.abs(point[:, None] + _WINDOW))
     median = np.sort(scatter[around, entry[:, None]])[:, len(_WINDOW) // 2]
-    spike = scatter[point, entry] > _WILD * median
+    spike = scatter[point, entry] > _OUTLIER_RATIO * median
     return point[spike], entry[spike]
 
 
 def _step_beside(mean: ComplexArray, point: np.ndarray, entry: np.ndarray) -> RealArray:
-    """How far the trace moves from one point to the next, on the calmer side of each point."""
+    """The change of the trace from one point to the next, on the smoother side of each point."""
     last = len(mean) - 1
     beside = (last - np.abs(last - np.abs(point + np.array([[-2], [-1], [1], [2]])))).clip(0)
     far_below, below, above, far_above = mean[beside, entry]
@@ -103,7 +107,7 @@ def _step_beside(mean: ComplexArray, point: np.ndarray, entry: np.ndarray) -> Re
 
 
 def _between_neighbours(mean: ComplexArray, point: np.ndarray, entry: np.ndarray) -> ComplexArray:
-    """At an end of the sweep there is one neighbour, which then counts twice."""
+    """The mean of both neighbours. At an end of the sweep, the only neighbour counts twice."""
     last = len(mean) - 1
     below, above = np.abs(point - 1).clip(max=last), (last - np.abs(last - point - 1)).clip(0)
     return (mean[below, entry] + mean[above, entry]) / 2

@@ -50,7 +50,7 @@ _TOML_REMEDIES = (
 
 
 def read_text(path: PathLike, *, max_bytes: int = MAX_FILE_BYTES) -> str:
-    """A file's text with ``\\n`` line ends, whatever its encoding and line ends were.
+    """A file's text with `\\n` line ends, whatever its encoding and line ends were.
 
     Bytes that are not Unicode are taken as Windows-1252. Numbers and keywords are the same in every
     legacy code page, so a wrong guess can only change letters in names and comments.
@@ -78,7 +78,7 @@ def read_start(path: PathLike, count: int) -> bytes:
 
 
 def start_as_text(start: bytes) -> str:
-    """Enough of ``read_text`` to tell a format by, for bytes that may stop inside a character."""
+    """Decode the start of a file, to detect its format. The bytes may end inside a character."""
     text = start.decode(_wide_encoding(start[:_SNIFFED_BYTES]) or "utf-8", errors="replace")
     return re.sub("\r+\n?", "\n", text).replace("\ufeff", "").replace("\u00a0", " ")
 
@@ -116,7 +116,7 @@ def line_too_long(path: PathLike, line: int) -> FileError:
 
 
 def line_number(text: str, offset: int) -> int:
-    """The line, counted from 1, that holds ``text[offset]``."""
+    """The line, counted from 1, that holds `text[offset]`."""
     return text.count("\n", 0, offset) + 1
 
 
@@ -154,12 +154,12 @@ def _decoded(path: PathLike, content: bytes) -> str:
         try:
             return content.decode(encoding)
         except UnicodeDecodeError as error:
-            raise FileError(path, f"is damaged: it is not whole {encoding.upper()}") from error
+            raise FileError(path, f"is damaged: it is not valid {encoding.upper()}") from error
     if b"\0" in content:
         raise _binary(path)
     content = content.removeprefix(codecs.BOM_UTF8)
     if b"\r" in content and not (content.endswith(b"\r") or _LONE_RETURN.search(content)):
-        # Windows' line ends go several times as fast here as they would from the text.
+        # Removing Windows line ends from bytes is several times faster than from text.
         content = content.replace(b"\r", b"")
     try:
         return content.decode()
@@ -181,7 +181,7 @@ def _binary(path: PathLike) -> FileError:
 
 
 def _warn_of_other_scripts(path: PathLike) -> None:
-    """Western text has its accents one or two at a time; longer runs are another code page's."""
+    """Warn of a non-Western code page. Western text has only one or two accents in a row."""
     content = _read_bytes(path, MAX_TOML_BYTES)
     if not _wide_encoding(content[:_SNIFFED_BYTES]) and re.search(
         "[\udc80-\udcff].{0,2}[\udc80-\udcff]{2}", content.decode(errors="surrogateescape")
@@ -197,7 +197,7 @@ def _wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte of mostly Latin text.
+    # Without a byte order mark, mostly Latin UTF-16 text has a zero in every second byte.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -218,10 +218,10 @@ def _toml_error(path: PathLike, text: str, message: str) -> FileError:
 
 
 def _refuse_decimal_commas_in_lists(path: PathLike, text: str) -> None:
-    """``[49,433]`` is valid TOML, but its writer probably meant one number and not two."""
+    """`[49,433]` is valid TOML, but its writer probably meant one number and not two."""
     bare = _TOML_TEXT.sub(lambda match: "\n" * match[0].count("\n"), text)
     for values in _TOML_LIST.finditer(bare):
-        # Where no comma has a space after it, a decimal point shows that commas separate.
+        # If no comma is followed by a space, a decimal point shows that the commas are separators.
         all_tight = not re.search(r",\s+[^\s\]]", values[0])
         if all_tight and "." in values[0]:
             continue

@@ -128,9 +128,11 @@ def test_another_instrument_at_the_address_is_refused_and_left_alone(model, othe
         simulator.swap("7654321", **other)
         theirs = simulator.state()
         for action in (lambda: vna.sweep(QUICK), vna.reconnect):
-            with pytest.raises(WrongInstrumentError, match="now leads to"):
+            with pytest.raises(
+                WrongInstrumentError, match=r"is now .+, not .+; plug the first one in"
+            ):
                 action()
-        with pytest.warns(VnaBenchWarning, match="not put back"):
+        with pytest.warns(VnaBenchWarning, match="were not restored"):
             vna.close()
         assert simulator.state() == theirs
 

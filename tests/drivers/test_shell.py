@@ -83,10 +83,10 @@ def test_the_text_vector_with_either_decimal_mark(point):
     [
         (b"1000000 0.5 \x19 \r\n2000000 0.5 0.1 \r\n", "overflows"),
         (b"1000000 0.5 0.1 \r\n2000000 2147483648.0 0.1 \r\n", "overflows .* at 2 MHz"),
-        (b"1000000 0.5 0.1 \r\n", "1 points came where 2"),
+        (b"1000000 0.5 0.1 \r\n", "received 1 points instead of 2"),
         (b"1000000 0.5 \r\n2000000 0.5 0.1 0.1 \r\n", "not a row"),
         (b"1000 0.5 0.1 \r\n2000 0.5 0.1 \r\n", "measured at 1 kHz instead of 1 MHz"),
-        (b"", "0 points came"),
+        (b"", "received 0 points"),
         (b"frequency range is invalid\r\n", "range is invalid"),
     ],
 )
@@ -327,7 +327,7 @@ def test_closed_firmware_need_not_tell_its_delay_or_take_a_bare_scan(reply):
 
 def test_the_last_scans_data_under_new_frequencies_is_refused():
     rows = b"".join(b"0.%06d 0.100000\r\n" % (5000 * index + 1) for index in range(101))
-    with pytest.raises(BadReplyError, match="data is the last scan's"):
+    with pytest.raises(BadReplyError, match="data is from the previous scan"):
         sweep_with("nanovna/0.4.0", {b"^data": answering(rows)}, Sweep(1e6, 202e6, 202))
 
 

@@ -15,7 +15,7 @@ _LOWEST_FOR_HIGH = -10.0
 
 
 class Anritsu(BorrowedChannel):
-    """It cannot be asked for its frequency limits, so a sweep finds them out by reading back."""
+    """The VectorStar. It does not report its frequency limits, so each sweep is read back."""
 
     vendor = "Anritsu"
     products = r"ANRITSU.*,(MS464\d|ME78[2-9]\d)[A-Z]"
@@ -107,7 +107,7 @@ class ShockLine(Anritsu):
         if power is None:
             level = Setting(header, self.owners_value(header))
         elif power < _LOWEST_FOR_HIGH:
-            # The higher level could harm the device, so this one has to be taken.
+            # The higher level could harm the device, so a refusal of this level is an error.
             level = Setting(header, "LOW")
         else:
             level = Setting(header, "HIGH", doubt="the power was left as it was")

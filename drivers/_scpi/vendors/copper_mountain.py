@@ -50,8 +50,10 @@ class CopperMountain(BorrowedChannel):
             self.apply(Setting("FORM:BORD", "SWAP"))
 
     def read_traces(self, points: int) -> ComplexArray:
-        """Ratios of receivers: raw S-parameters have the factory's correction in them, and
-        switch terms would not fit those."""
+        """Read ratios of receivers.
+
+        The raw S-parameters include the factory correction, so switch terms would not fit them.
+        """
         if not self.has_switch_terms:
             return super().read_traces(points)
 

@@ -1,4 +1,4 @@
-"""Keysight FieldFox, in its network analyzer mode, after scikit-rf's driver for it."""
+"""Keysight FieldFox, in its network analyzer mode. Based on scikit-rf's driver for it."""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -47,19 +47,22 @@ class FieldFox(BorrowedChannel):
         options = self.scpi.probe("*OPT?") or ""
         if self.identity.model == "N9912A" or ("210" in options and "211" not in options):
             return True
-        # The basic form of these two drives port 1 only. In another mode it cannot be tried, and
-        # the N9923A's option for both directions is 122.
+        # The basic versions of these two models drive port 1 only. In another mode this cannot be
+        # tested, so the options decide. On the N9923A, option 122 adds the reverse direction.
         is_basic = "122" not in options and "211" not in options
         return self.identity.model in ("N9923A", "N9925A") and self.refuses_s22(assumed=is_basic)
 
     def doubts(self, f: RealArray) -> tuple[str, ...]:
         if self.identity.model == "N9912A" and (2, 1) in self.setup.paths:
-            return (*super().doubts(f), "the N9912A measures only the size of S21, not its phase")
+            return (
+                *super().doubts(f),
+                "the N9912A measures only the magnitude of S21, not its phase",
+            )
         return super().doubts(f)
 
     def take_channel(self) -> None:
-        # Setting a power puts this on manual.
-        self.ledger.note(Setting("SOUR:POW:ALC:MODE", optional=True))
+        # Setting a power switches this to manual.
+        self.saved_settings.note(Setting("SOUR:POW:ALC:MODE", optional=True))
         super().take_channel()
 
     def release_channel(self) -> None:

@@ -18,7 +18,7 @@ SELECTED_TRACE = Setting(
 SELECT_AND_READ = ("CALC{c}:PAR{t}:SEL", "CALC{c}:DATA:SDAT?")
 READ_RAW = ("SENS{c}:DATA:RAWD? {name}",)
 UNCORRECTED = (Setting("SENS{c}:CORR:STAT", "0"), Setting("SENS{c}:AVER", "0"))
-# With a frequency offset, the receivers listen elsewhere than the sweep's frequencies say.
+# With a frequency offset, the receivers are not tuned to the frequencies of the sweep.
 UNSHIFTED = (*UNCORRECTED, Setting("SENS{c}:OFFS", "0", optional=True))
 NO_EXTENSION = Setting(
     "SENS{c}:CORR:EXT",
@@ -30,7 +30,7 @@ UNEXTENDED = (NO_EXTENSION, Setting("CALC{c}:FSIM:STAT", "0", optional=True))
 
 
 class Ena(BorrowedChannel):
-    """The models with a raw array, which lies before correction, extension and fixtures."""
+    """The models with a raw array, taken before correction, port extension and fixtures."""
 
     vendor = "Keysight"
     products = r"(KEYSIGHT|AGILENT).*,E507(1C|2A)"
@@ -41,7 +41,7 @@ class Ena(BorrowedChannel):
     active, scope = "SERV:CHAN:ACT?", "TRIG:SCOP"
     needed = (*BUS_TRIGGER, Setting("FORM:DATA", "REAL"), Setting("FORM:BORD", "SWAP"))
     raw = UNSHIFTED
-    # Of the triggers, only TRIG:SING holds back *OPC?.
+    # Of the trigger commands, only TRIG:SING makes *OPC? wait.
     trigger = ("INIT{c}", "TRIG:SING")
     data = READ_RAW
 

@@ -1,4 +1,4 @@
-"""Keysight PNA, PNA-X, PNA-L, E5080 and Streamline, after Keysight's VNA Help."""
+"""Keysight PNA, PNA-X, PNA-L, E5080 and Streamline. Based on Keysight's VNA Help."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The LibreVNA, through the SCPI server of LibreVNA-GUI, after that program's source."""
+"""The LibreVNA, through the SCPI server of LibreVNA-GUI. Based on that program's source."""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -39,7 +39,7 @@ class _LibreMessenger(Messenger):
         return round(number(events, "*ESR?"))
 
     def require_probing(self) -> None:
-        """Probing rests on ``*IDN?``, which has been answered."""
+        """Nothing to check: probing uses `*IDN?`, which has already been answered."""
 
     def probe(self, query: str) -> str | None:
         reply = self.exchange(f"{query};*IDN?")
@@ -108,9 +108,9 @@ class LibreVna(BorrowedChannel):
     def take_channel(self) -> None:
         self._require_no_calibration()
         if not self._in_use:
-            was_running = self.ledger.note(_Running("VNA:ACQ:RUN")) == "TRUE"
-            self.ledger.note(Setting("VNA:ACQ:SINGLE"))
-            # A sweep that could not be started again is not stopped.
+            was_running = self.saved_settings.note(_Running("VNA:ACQ:RUN")) == "TRUE"
+            self.saved_settings.note(Setting("VNA:ACQ:SINGLE"))
+            # Check that the sweep can be restarted before we stop it.
             if was_running:
                 self.scpi.tell("VNA:ACQ:RUN")
             self.scpi.tell("VNA:ACQ:STOP")
@@ -132,7 +132,7 @@ class LibreVna(BorrowedChannel):
             self.scpi.tell("VNA:ACQ:STOP")
 
     def release_channel(self) -> None:
-        # If closing is tried again, it must not stop a sweep that has been given back.
+        # If closing is retried, it must not stop the user's sweep that was already restored.
         self._in_use = False
         if self._has_traces:
             self._delete_traces()
@@ -159,7 +159,7 @@ class LibreVna(BorrowedChannel):
             tables.append(numbers.reshape(-1, 3))
         rows = np.stack(tables, axis=1)
         if (rows[:, :, 0] != rows[:, :1, 0]).any():
-            raise BadReplyError("the traces are not on one grid")
+            raise BadReplyError("the traces have different frequencies")
         return rows[:, 0, 0], rows[:, :, 1:].copy().view(complex)[:, :, 0]
 
     def _switch_de_embedding_off(self, name: str) -> None:
@@ -175,7 +175,7 @@ class LibreVna(BorrowedChannel):
                 self.scpi.tell(f"VNA:TRAC:DEL {name}")
 
     def _trace_names(self) -> list[str]:
-        """The owner's may be in any alphabet. An empty list is no reply, so more is asked."""
+        """The trace names, in any alphabet. An empty list gives no reply, so *IDN? follows."""
         self.scpi.send(f"{_TRACE_LIST};*IDN?")
         if (names := self.scpi.read_line()).startswith("LibreVNA,"):
             if self.scpi.was_refused(_TRACE_LIST):

@@ -17,8 +17,10 @@ _SINGLE_SWEEPS = (
 
 
 class Znb(OwnChannel):
-    """Measures ratios of waves, the only traces that can be read from before the factory's
-    calibration. Switch terms would not fit S-parameters from after it."""
+    """Measures ratios of waves, the only traces that can be read without the factory calibration.
+
+    Switch terms would not fit S-parameters that include the factory calibration.
+    """
 
     vendor = "Rohde & Schwarz"
     products = _MAKER + r"ZN[ABC]"
@@ -59,7 +61,7 @@ class Znb(OwnChannel):
 
 
 class Znl(Znb):
-    """The small models give S-parameters that only the factory's calibration has touched."""
+    """The small models give S-parameters with only the factory calibration applied."""
 
     products = _MAKER + r"ZN[LD]"
     has_switch_terms = False

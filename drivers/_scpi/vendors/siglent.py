@@ -1,4 +1,4 @@
-"""Siglent SNA5000A, after LibreVNA's driver for it."""
+"""Siglent SNA5000A. Based on LibreVNA's driver for it."""
 
 import contextlib
 from typing import ClassVar
@@ -40,7 +40,7 @@ class Siglent(BorrowedChannel):
     data = READ_RAW
 
     def show_traces(self, count: int) -> None:
-        """Other programs switch the traces on one by one, so the count may well be unknown."""
+        """Other programs switch the traces on one by one, so the count command may not exist."""
         if self.scpi.probe(self.fill(f"{self.trace_count}?")) is not None:
             with contextlib.suppress(CommandRefusedError):
                 super().show_traces(count)
