@@ -129,7 +129,7 @@ def test_each_form_of_block_header(header):
         (block([0.1] * 21 + [9.91e37]), "missing at 120 MHz"),
         (block([np.nan] * 22), "missing at every frequency"),
         (block(np.linspace(0.1, 0.9, 22), ">"), "overflows"),
-        (block([0.1] * 11, header=b"#288"), "'88' bytes where 176"),
+        (block([0.1] * 11, header=b"#288"), "'88' bytes instead of 176"),
         (block([0.1] * 22)[:-2] + b"\n", "missing at 120 MHz"),
         (b"+1.0E-001,+2.0E-001\n", "not a block"),
     ],
@@ -198,7 +198,7 @@ def test_a_power_out_of_reach_is_an_error_or_a_caveat(model):
         try:
             network = vna.sweep(dataclasses.replace(SWEEP, power=most))
         except InputError as error:
-            assert f"does not take a power of {most:g}" in str(error)
+            assert f"does not accept a power of {most:g}" in str(error)
         else:
             used = network.acquisition.sweep.power
             assert used == most or f"{used:g} dBm instead of" in network.caveats[0]

@@ -307,7 +307,10 @@ def test_a_panel_that_another_program_left_with_few_points_is_restored():
 def test_a_delay_that_does_not_come_back_is_reported_and_the_rest_is_restored():
     with simulated("nanovna-f-v2") as simulator:
         before, tap = simulator.state(), Tap(simulator.address, {b"^edelay 125": answering(b"")})
-        with pytest.warns(VnaBenchWarning, match="take back 'edelay 125"), tap.connect() as vna:
+        with (
+            pytest.warns(VnaBenchWarning, match="did not accept 'edelay 125"),
+            tap.connect() as vna,
+        ):
             vna.sweep(SWEEP)
         assert simulator.state() == before | {"delay_ps": 0, "s21_delay_ps": 0}
 
