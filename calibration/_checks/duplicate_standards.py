@@ -198,7 +198,7 @@ def _went_on(evidence: Evidence, suspects: list[Step], other: int) -> Finding | 
     return Finding(
         kind="wrong-port",
         steps=names_of(strays),
-        evidence=f"{listed(strays)} went on port {other}, not on port {port}",
+        evidence=f"port {other} was used for {listed(strays)}, instead of port {port}",
         detail=f"during {listed(strays)}, {seen} and port {port} did not",
         remedy=(
             f"connect to port {port}, and {measure_again(strays)}"

@@ -146,7 +146,7 @@ def _impossible(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Find
     return _explained_below(evidence, steps, core, real) or Finding(
         kind="source-match",
         steps=names_of(steps),
-        evidence=f"{listed(steps)} give an impossible port",
+        evidence=f"{listed(steps)} give impossible error terms",
         remedy=f"check that the kit is the one in use, and {measure_again(steps)}",
         detail=f"{real}; this happens {evidence.where(core)}",
     )
@@ -217,9 +217,9 @@ def _explained(
     least = min(guess.badness for guess in fits)
     if least > 0.7 * labelled.badness:
         return None
-    vouched = [g for g in fits if continues_earlier(evidence, port, g.network.tracking)]
-    least = min(guess.badness for guess in vouched or fits)
-    equals = [guess for guess in vouched or fits if guess.badness < 1.3 * least + 0.1]
+    confirmed = [g for g in fits if continues_earlier(evidence, port, g.network.tracking)]
+    least = min(guess.badness for guess in confirmed or fits)
+    equals = [guess for guess in confirmed or fits if guess.badness < 1.3 * least + 0.1]
     best, *rivals = sorted(equals, key=lambda guess: (len(guess.truth) > 2, guess.badness))
     if None in best.truth.values():
         return _bare(evidence, best, rivals, seen)

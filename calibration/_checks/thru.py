@@ -52,7 +52,7 @@ def ports_joined(evidence: Evidence) -> Iterator[Finding]:
     yield Finding(
         kind="ports-joined",
         steps=names_of(steps),
-        evidence=f"the thru was on during {listed(steps)}",
+        evidence=f"the thru was connected during {listed(steps)}",
         detail=seen,
         remedy=f"{remedy}; relabelling keeps this sweep as the thru" if moves else remedy,
         relabel=moves,

@@ -253,7 +253,7 @@ class Watcher:
             trial = trial.replace(earlier=None)
         for finding in findings_of(trial, None):
             if step.name in finding.steps and finding.is_mistake:
-                return False, f"Not taken as {step.name}: {finding.evidence}."
+                return False, f"Not recorded as {step.name}: {finding.evidence}."
         return sure, reason
 
     def _offer(self, state: Literal["ready", "ask"], step: Step, message: str) -> Watch:

@@ -27,7 +27,7 @@ class ShellUnit(Unit):
         unknown: the answer to an unknown command.
         transforms_scans: with TRANSFORM on at the panel, a scan too ends in the inverse FFT.
         unsigned_power: ``power`` cannot be read, and takes −1 for 0.
-        truncates: the type in which an old firmware works out, and rounds down, its frequencies.
+        truncates: the type in which an old firmware computes and rounds down its frequencies.
     """
 
     one_path: bool = True

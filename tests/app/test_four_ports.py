@@ -75,9 +75,9 @@ def test_the_95_percent_region_holds_the_device_and_a_thru_still_reads_as_it_did
 @pytest.mark.parametrize(
     ("step", "instead", "kind", "evidence"),
     [
-        ("load3", ("load", 4), "wrong-port", "load3 went on port 4, not on port 3"),
+        ("load3", ("load", 4), "wrong-port", "port 4 was used for load3, instead of port 3"),
         ("short4", ("short", 3), "same-standard", "short4 and open4 read the same on port 4"),
-        ("load2", ("thru", (2, 3)), "ports-joined", "the thru was on during load2"),
+        ("load2", ("thru", (2, 3)), "ports-joined", "the thru was connected during load2"),
         ("thru13", ("thru", (2, 3)), "wrong-port", "thru13 joined ports 2 and 3 instead of"),
         ("thru14", ("load", 1), "no-transmission", "the thru14 does not transmit"),
         ("thru13", ("attenuator", (1, 3)), "wrong-thru", "thru13, between ports 1 and 3, does"),
