@@ -99,9 +99,7 @@ class Measurement:
         return all(variance is not None for variance in self._variances.values())
 
     def connections(self) -> Iterator[Influence]:
-        """The device's connector errors. Turning it round is a new connection, for S's other
-        column.
-        """
+        """The device's connector errors. Turning it round makes new ones, for S's other column."""
         if self.repeatability is None:
             return
         s = self.device.s

@@ -76,9 +76,7 @@ class Moments:
         self._pseudo += weight * np.einsum("atp,btp->abp", errors, errors)
 
     def scaled(self, factors: ComplexArray) -> "Moments":
-        """The moments after each error is multiplied by its factor, shaped
-        `(parameters, points)`.
-        """
+        """The moments of each error times its factor. `factors` is `(parameters, points)`."""
         result = Moments(*factors.shape)
         result._hermitian = self._hermitian * factors[:, None] * factors.conj()
         result._pseudo = self._pseudo * factors[:, None] * factors

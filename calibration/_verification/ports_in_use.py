@@ -9,9 +9,7 @@ from .._inputs.standard_sweeps import Capture, Measured, locate_ports
 
 
 def pair_in_use(calibration: Calibration, raw: Measured) -> tuple[int, int] | None:
-    """The pair with the most transmission, or `None` unless the sweep has all of 3 or
-    more ports.
-    """
+    """The pair with the most transmission, if the sweep has all of three or more ports."""
     ports = calibration.ports
     if len(ports) <= 2 or (sweep := Capture.of("the sweep", raw).mean).ports < len(ports):
         return None

@@ -199,9 +199,7 @@ class NanoVna(Shell):
             self.busy_for = self.sweep_time(2)
 
     def reload_calibration(self) -> None:
-        """Older firmware interpolates the last saved slot, which overwrites an unsaved
-        calibration.
-        """
+        """Older firmware interpolates the last saved slot, and loses an unsaved calibration."""
         if self.panel.correction:
             self.panel.calibration = "slot 0"
 

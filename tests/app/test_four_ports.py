@@ -48,7 +48,7 @@ def test_each_family_gives_the_device_back(model, variant):
 
 def test_too_few_thrus_for_an_instrument_with_a_factory_correction_bring_a_warning():
     with Bench.open("sim:ena,variant=4-port") as bench:
-        with pytest.warns(VnaBenchWarning, match="no thru, transmission may be 0.7 dB off"):
+        with pytest.warns(VnaBenchWarning, match="no thru, transmission may be wrong by 0.7 dB"):
             cal = bench.calibrate("solt", SWEEP, ports=(1, 2, 3), thrus="star", repeats=1)
         assert [(f.kind, f.remedy) for f in cal.findings] == [
             ("missing-thrus", "measure thru23 too")
