@@ -30,7 +30,9 @@ def decibels(s: ArrayLike) -> RealArray:
 
     An exact 0 gives −300 dB, which can be drawn and stored.
     """
-    return 20 * np.log10(np.maximum(np.abs(s), _SMALLEST_MAGNITUDE))
+    # One entry of a network is spread out in memory, and there numpy's abs is much slower.
+    magnitude = np.abs(np.asarray(s, order="C"))
+    return 20 * np.log10(np.maximum(magnitude, _SMALLEST_MAGNITUDE))
 
 
 def phase(s: ArrayLike) -> RealArray:
