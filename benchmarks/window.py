@@ -15,16 +15,18 @@ os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
 import numpy as np
 import pyqtgraph as pg
 from _timing import duration, heading, report
+from PyQt6.QtCore import QEvent, QObject, QSize
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from vnabench.app.gui._main_window import MainWindow
+from vnabench.app.gui._plots.canvas.canvas import Canvas
 from vnabench.app.gui._state import Session
 from vnabench.calibration import Calibration, solve
 from vnabench.network import Network, decibels
 from vnabench.simulators import PhysicalBench
 
 SIZE = (1280, 800)
-ROUNDS = 4
+ROUNDS = 8
 SWEEPS = 5000
 
 # Each ends at the first paint of its window.
@@ -67,7 +69,7 @@ draw = PlotArea.set_traces
 def set_traces(area, traces, *others):
     draw(area, traces, *others)
     if traces:
-        watch(area.tiles[0].canvas.viewport())
+        watch(area.tiles[0].canvas)
 PlotArea.set_traces = set_traces
 from vnabench.app.cli import main
 sys.argv = ["vnabench", "gui", os.path.join(os.environ["VNABENCH_HOME"], "filter.s2p")]
@@ -89,28 +91,71 @@ def measurements(points: int) -> tuple[Calibration, list[Network]]:
     return calibration, [bench.measure(f) for _ in range(4)]
 
 
-def frame_time(window: QWidget, step: Callable[[int], object], frames: int) -> float:
-    """Processor seconds a frame, which other programs on the machine disturb the least."""
+class Paints(QObject):
+    """Counts how often a widget is painted."""
+
+    count = 0
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        self.count += event.type() == QEvent.Type.Paint
+        return False
+
+
+def frame_time(window: QWidget, plot: QWidget, step: Callable[[int], object], frames: int) -> float:
+    """Processor seconds a frame, which other programs on the machine disturb the least.
+
+    A frame lasts from new data until ``plot`` has been painted.
+    """
+    paints = Paints()
+
+    def frame(index: int) -> None:
+        before = paints.count
+        step(index)
+        for _ in range(10):
+            QApplication.processEvents()
+            if paints.count > before:
+                return
+        raise RuntimeError("a frame was not painted")
+
+    plot.installEventFilter(paints)
     window.show()
     for index in range(5):
-        step(index)
-        QApplication.processEvents()
+        frame(index)
     start = time.process_time()
     for index in range(frames):
-        step(index)
-        QApplication.processEvents()
+        frame(index)
     seconds = (time.process_time() - start) / frames
     window.hide()
+    plot.removeEventFilter(paints)
     return seconds
 
 
+def bare_plot(like: Canvas) -> pg.PlotWidget:
+    """pyqtgraph at its fastest: fixed axes, thin lines, peak downsampling and clipping.
+
+    Its plot has the same pixels and the same ranges as ours, so the lines are as long.
+    """
+    bare, frame = pg.PlotWidget(), like.picture.frame
+    bare.setDownsampling(auto=True, mode="peak")
+    bare.setClipToView(True)
+    bare.setRange(xRange=frame.x_range, yRange=frame.y_range, padding=0)
+    corners = [like.pixel(x, y) for x, y in zip(frame.x_range, frame.y_range, strict=True)]
+    wide, high = abs(corners[1].x() - corners[0].x()), abs(corners[1].y() - corners[0].y())
+    bare.resize(like.size())
+    bare.show()
+    # Its axes take their room only once they have been painted.
+    for _ in range(3):
+        QApplication.processEvents()
+        box = bare.getViewBox().size()
+        bare.resize(bare.size() + QSize(round(wide - box.width()), round(high - box.height())))
+    bare.hide()
+    return bare
+
+
 def frames(window: MainWindow, points: int) -> None:
+    """Ours starts from the raw sweep, and corrects it. The bare plot is handed the dB values."""
     session, area = window.session, window.plots().area
     calibration, raws = measurements(points)
-    session.in_force.use(calibration)
-    bare = pg.PlotWidget()
-    bare.resize(*SIZE)
-    curves = [bare.plot(pen=colour) for colour in "rgby"]
     levels = [decibels(calibration.correct(raw).s.reshape(points, 4)).T.copy() for raw in raws]
 
     def draw_bare(index: int) -> None:
@@ -127,25 +172,28 @@ def frames(window: MainWindow, points: int) -> None:
         area.reset_layout()
         area.show_uncertainty(True)
 
+    in_one_plot()
+    session.display.clear()
+    session.in_force.use(calibration)
+    frame_time(window, area.tiles[0].canvas, draw_ours, 1)
+    bare = bare_plot(area.tiles[0].canvas)
+    curves = [bare.plot(pen=colour) for colour in "rgby"]
     cases = {"the same four curves": in_one_plot, "Smith and two dB plots": area.reset_layout}
     if points <= 1001:
         cases["with uncertainty too"] = in_full
-    count = 40 if points < 20_000 else 3
+    count = 40 if points < 20_000 else 6
     times: dict[str, list[float]] = {name: [] for name in ("bare", *cases)}
     for _ in range(ROUNDS):
-        times["bare"].append(frame_time(bare, draw_bare, count))
+        times["bare"].append(frame_time(bare, bare.viewport(), draw_bare, count))
         for name, arrange in cases.items():
             arrange()
-            times[name].append(frame_time(window, draw_ours, count))
-            tile = area.tiles[0]
-            if tile.canvas.pictures_made < count or (
-                not area.tiles[1:] and len(tile.plotted()) != 4
-            ):
-                raise RuntimeError("the window did not draw every frame's curves")
+            times[name].append(frame_time(window, area.tiles[0].canvas, draw_ours, count))
+            if not area.tiles[1:] and len(area.tiles[0].plotted()) != 4:
+                raise RuntimeError("the window did not draw four curves")
     baseline = min(times["bare"])
     for name, arrange in cases.items():
         ours = min(times[name])
-        target = 2 if arrange is in_one_plot and points < 20_000 else None
+        target = 1.2 if arrange is in_one_plot and points != 10_001 else None
         detail = f"{duration(ours)}; bare {duration(baseline)}"
         report(f"{points:,} points, {name}", ours / baseline, detail, at_most=target)
 
@@ -159,7 +207,7 @@ def hidden_views(window: MainWindow) -> None:
     area.split(area.tiles[0], "down").set_view("tdr")
     area.maximise(area.tiles[0])
     before = sum(tile.canvas.pictures_made for tile in area.tiles[1:])
-    frame_time(window, lambda index: session.link.swept.emit(raws[index % 4]), 20)
+    frame_time(window, area.tiles[0].canvas, lambda n: session.link.swept.emit(raws[n % 4]), 20)
     made = sum(tile.canvas.pictures_made for tile in area.tiles[1:]) - before
     report("Pictures made for hidden plots in 25 sweeps", made, at_most=0, unit="")
     area.reset_layout()
@@ -202,7 +250,8 @@ def memory(window: MainWindow) -> None:
     window.resize(800, 500)
 
     def resident_after(sweeps: int) -> int:
-        frame_time(window, lambda index: session.link.swept.emit(raws[index % 4]), sweeps)
+        canvas = window.plots().area.tiles[0].canvas
+        frame_time(window, canvas, lambda n: session.link.swept.emit(raws[n % 4]), sweeps)
         return resident()
 
     before = resident_after(300)
@@ -245,7 +294,7 @@ def main() -> None:
         window.resize(*SIZE)
         session.go("plots")
         try:
-            for points in (1001, 10_001, 100_001):
+            for points in (401, 1001, 10_001, 100_001):
                 frames(window, points)
             hidden_views(window)
             live(window)

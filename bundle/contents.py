@@ -19,7 +19,7 @@ LOADED_BY_NAME = (
 )
 # Our libraries mention these, but only in functions that we do not call, or as an option.
 NEVER_LOADED = (
-    *("PyQt6.QtNetwork", "PyQt6.QtPrintSupport", "PyQt6.QtTest", "pyqtgraph.examples"),
+    *("PyQt6.QtNetwork", "PyQt6.QtPrintSupport", "PyQt6.QtTest"),
     *("scipy.cluster", "scipy.datasets", "scipy.differentiate", "scipy.fftpack", "scipy.io"),
     *("scipy.misc", "scipy.odr", "matplotlib.pyplot", "matplotlib.testing"),
     *("PIL._avif", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk", "PIL._webp"),
@@ -31,7 +31,6 @@ _UNUSED_FILES = re.compile(
     r"PyQt6/Qt6/translations/"
     r"|PyQt6/Qt6/bin/opengl32sw\.dll"
     r"|matplotlib/mpl-data/(images|sample_data|plot_directive|fonts/afm)/"
-    r"|pyqtgraph/(examples|icons/peegee)/"
 )
 # Linux. The other system libraries come from the user's desktop: its graphics drivers and its font
 # settings need their own versions. These are Python's, and helpers of X11 that desktops may lack.

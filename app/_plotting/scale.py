@@ -123,14 +123,25 @@ def autoscale(
 
 
 def thinned(x: RealArray, y: RealArray, columns: int, *, log: bool) -> tuple[RealArray, RealArray]:
-    """The lowest and the highest point of each column, so that no spike is lost, and both ends."""
-    starts = _column_starts(x, columns, log)
-    lengths = np.diff(starts, append=len(x))
-    kept = [np.array([0, len(x) - 1])]
-    for extreme in (np.minimum, np.maximum):
-        hits = np.flatnonzero(y == np.repeat(extreme.reduceat(y, starts), lengths))
-        kept.append(hits[hits.searchsorted(starts)])
-    indices = np.unique(np.concatenate(kept))
+    """The lowest and the highest point of each column, so that no spike is lost, and both ends.
+
+    The points are taken in blocks of equal count. A block that is much wider than a column, as in
+    an uneven sweep, or that has a gap in it, is kept whole.
+    """
+    size = max(len(x) // columns, 1)
+    starts = np.arange(0, len(x) - size + 1, size)
+    covered = len(starts) * size
+    blocks = y[:covered].reshape(-1, size)
+    lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
+    edges = x[np.append(starts, covered - 1)]
+    edges = np.log(np.maximum(edges, 1e-30)) if log else edges
+    # On a logarithmic axis a point at 0 Hz lies far outside, and must not widen the columns.
+    column = (edges[-1] - edges[1]) / columns
+    whole = (np.diff(edges) > 1.5 * column) | np.isnan(y[lowest])
+    kept = np.zeros(len(x), bool)
+    kept[:covered].reshape(-1, size)[whole] = True
+    kept[covered:] = kept[lowest] = kept[highest] = kept[0] = kept[-1] = True
+    indices = np.flatnonzero(kept)
     return x[indices], y[indices]
 
 

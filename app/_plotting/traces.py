@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
@@ -75,7 +75,7 @@ class Trace:
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """The measured entries in the instruments' order: S11, S21, S12, S22."""
-        return tuple(sorted(self.network.parameters, key=_by_column))
+        return _in_column_order(self.network.parameters)
 
     @property
     def grid(self) -> RealArray:
@@ -178,8 +178,14 @@ def spoiled_bands(traces: Iterable[Trace]) -> Ranges:
 
 def printable(text: str, most: int | None = None) -> str:
     """Text from outside the program, on one line and cut to `most` characters."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if most is None or len(text) <= most else text[: most - 1] + "…"
+
+
+@lru_cache(maxsize=32)
+def _in_column_order(parameters: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(sorted(parameters, key=_by_column))
 
 
 def _by_column(parameter: str) -> tuple[int, ...]:

@@ -305,7 +305,7 @@ def curves(
             except InputError as error:
                 problems.append(str(error))
                 continue
-            if np.isnan(y).all():
+            if np.isnan(y[0]) and np.isnan(y).all():
                 problems.append(f"{name} has no {VIEWS[view].title} anywhere in this sweep")
                 continue
             band = part.interval(trace, parameter) if bands else None

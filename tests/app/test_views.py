@@ -143,3 +143,19 @@ def test_the_time_domain_warns_of_raw_data_and_suits_a_narrow_sweep():
     drawn, doubts, _ = time_curves(TimeSettings(mode="step"), ["S11"], narrow)
     assert not drawn
     assert "starts near 0 Hz" in doubts[0]
+
+
+@pytest.mark.parametrize("spacing", [np.linspace, np.geomspace])
+@pytest.mark.parametrize("log", [False, True])
+def test_thinning_keeps_the_extremes_of_every_place_and_each_gap(spacing, log):
+    x, y = spacing(1e4, 1e9, 30_011), np.random.default_rng(0).normal(size=30_011)
+    y[20_000] = np.nan
+    few_x, few_y = thinned(x, y, 300, log=log)
+    assert len(few_x) < len(x) / 3
+    assert list(few_x[np.isnan(few_y)]) == [x[20_000]]
+    # A point that is left out has a higher and a lower one within two columns.
+    across, kept = (np.log(x), np.log(few_x)) if log else (x, few_x)
+    reach = 2 * np.ptp(across) / 300
+    for place in across[::97]:
+        here, near = y[abs(across - place) < reach / 4], few_y[abs(kept - place) < reach]
+        assert np.nanmin(near) <= np.nanmin(here) and np.nanmax(near) >= np.nanmax(here)

@@ -37,7 +37,7 @@ def settle():
 def drag(tile, start, end):
     """From one place to another, each in the units of the axes."""
     settle()
-    surface, (start, end) = tile.canvas.viewport(), (tile.canvas.pixel(*p) for p in (start, end))
+    surface, (start, end) = tile.canvas, (tile.canvas.pixel(*p) for p in (start, end))
     QTest.mousePress(surface, LEFT, pos=start.toPoint())
     QTest.mouseMove(surface, end.toPoint())
     QTest.mouseRelease(surface, LEFT, pos=end.toPoint())
@@ -48,7 +48,7 @@ def wheel(tile, at, notches):
     nothing = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
     turn = QPoint(0, 120 * notches)
     event = QWheelEvent(tile.canvas.pixel(*at), QPointF(), QPoint(), turn, *nothing, False)
-    QApplication.sendEvent(tile.canvas.viewport(), event)
+    QApplication.sendEvent(tile.canvas, event)
 
 
 def choose(button, title):

@@ -7,6 +7,7 @@ from .._state import Session
 from .._theme.look import Tone
 from .._widgets.basic import OneLine
 from .._widgets.layouts import holder, row
+from .._widgets.sight import PacedUpdate
 
 _AGE_MS = 20_000
 _RATE_MS = 500
@@ -32,9 +33,10 @@ class StatusBar(QStatusBar):
         session.link.changed.connect(self._show_link)
         session.link.progressed.connect(self._show_progress)
         session.moved.connect(self._show_calibration)
-        for signal in (session.display.changed, session.display.drawn):
-            signal.connect(self._show_calibration)
-        for interval, show in ((_AGE_MS, self._show_calibration), (_RATE_MS, self._show_activity)):
+        session.display.changed.connect(self._show_calibration)
+        paced = PacedUpdate(self, self._show_calibration)
+        session.display.drawn.connect(paced.request)
+        for interval, show in ((_AGE_MS, paced.request), (_RATE_MS, self._show_activity)):
             timer = QTimer(self)
             timer.timeout.connect(show)
             timer.start(interval)

@@ -17,6 +17,7 @@ from .._widgets.basic import OneLine, StateWidget, literal, prose, tell
 from .._widgets.controls import button
 from .._widgets.drop_down import DropDown
 from .._widgets.layouts import card, column, empty, row
+from .._widgets.sight import PacedUpdate, is_in_sight
 from .notice_line import NoticeLine
 
 _MOST_NAMED = 4
@@ -58,21 +59,25 @@ class TraceBar(StateWidget):
         lower.addStrut(notices.maximumHeight() - 2)
         column(upper, lower, on=self, gap=2).setContentsMargins(8, 3, 4, 3)
         self.setFixedHeight(2 * notices.maximumHeight() + 7)
+        self._paced = PacedUpdate(self, self._show_active)
         session.display.drawn.connect(self._drawn)
         area.changed.connect(self.reflect_soon)
 
     def reflect(self) -> None:
         self._show_active()
+        self._show_verdict()
         self._show_notes(self._area.notes)
 
     def _drawn(self) -> None:
-        if self.isVisible():
-            self._show_active()
+        """The verdict always belongs to the sweep on the screen. The rest may follow later."""
+        if is_in_sight(self):
+            self._show_verdict()
+            self._paced.request()
             self.reflect_soon()
 
     def _show_active(self) -> None:
         display = self.session.display
-        active, report = display.active, display.report
+        active = display.active
         listed = [(trace, trace.name, trace is active) for trace in display.listed]
         if listed != self._listed:
             self._listed = listed
@@ -81,9 +86,12 @@ class TraceBar(StateWidget):
         if stepped != self._stepped:
             self._stepped = stepped
             self._show_steps(*stepped[1:])
-        if report is None:
+
+    def _show_verdict(self) -> None:
+        display = self.session.display
+        if (report := display.report) is None:
             tell(self.verdict, "")
-        elif active is display.live and display.stale:
+        elif display.active is display.live and display.stale:
             tell(self.verdict, f"{report.headline}, stale", "warning" if report.passed else "bad")
         else:
             tell(self.verdict, report.headline, tone_of(report))

@@ -2,7 +2,6 @@
 
 import ctypes
 import importlib
-import importlib.util
 import os
 import re
 import sys
@@ -52,13 +51,11 @@ def require_desktop() -> None:
         )
     try:
         importlib.import_module("PyQt6.QtWidgets")
-        if importlib.util.find_spec("pyqtgraph") is None:
-            raise ImportError("there is no pyqtgraph")
     except ImportError as error:
         if getattr(sys, "frozen", False):
             remedy = "unpack the whole vnabench folder again"
         else:
-            remedy = f"run: {quoted(sys.executable)} -m pip install PyQt6 pyqtgraph"
+            remedy = f"run: {quoted(sys.executable)} -m pip install PyQt6"
         raise InputError(
             f"the window cannot load its libraries ({error}); {_WITHOUT}. To repair it, {remedy}"
         ) from error

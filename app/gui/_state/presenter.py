@@ -4,6 +4,8 @@ import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..._limits import Limits
 from ..._plotting.palette import of_the_same_kind, with_colours
 from ..._plotting.selection import leading_parameters
@@ -63,12 +65,12 @@ class Presenter:
         self._runner.close(5)
 
     def _is_slow(self, trace: WindowTrace, source: SweepSource) -> bool:
-        calibration = trace.in_force.calibration
         wanted = self.uncertainty or (self.guard_band and self.limits is not None)
-        large = source.raw.points * len(source.raw.parameters) > _MOST_VALUES_IN_LINE
-        possible = calibration is not None and calibration.has_uncertainty
-        possible = possible and not why_uncertainty_ends(trace.in_force)
-        return wanted and large and possible and source.planned is None
+        steps, raw = trace.in_force, source.raw
+        if not (wanted and steps.calibration and steps.calibration.has_uncertainty):
+            return False
+        large = raw.points * np.count_nonzero(raw.measured) > _MOST_VALUES_IN_LINE
+        return bool(large) and source.planned is None and not why_uncertainty_ends(steps)
 
     def _work(
         self, trace: WindowTrace, source: SweepSource, *, quick: bool = False

@@ -29,6 +29,7 @@ from ..._plotting.traces import printable
 from .._state import Session
 from .._theme import plain_label, plain_tooltip, set_icon, set_tone
 from .._theme.look import Tone
+from .sight import is_in_sight
 
 _READING_MS = 300
 
@@ -49,12 +50,12 @@ class StateWidget(QWidget):
         raise NotImplementedError
 
     def reflect_if_seen(self) -> None:
-        if self.isVisible():
+        if is_in_sight(self):
             self.reflect()
 
     def reflect_soon(self) -> None:
         """For what changes with every sweep, and nobody reads that fast."""
-        if self.isVisible() and not self._pause.isActive():
+        if not self._pause.isActive() and is_in_sight(self):
             self._pause.start(_READING_MS)
 
     def showEvent(self, a0: QShowEvent | None) -> None:

@@ -65,7 +65,7 @@ def test_a_double_click_adds_a_marker_on_the_curve_under_it(area):
     area.set_traces([Trace("live", device("amplifier"))])
     settle()
     canvas = area.tiles[2].canvas
-    QTest.mouseDClick(canvas.viewport(), LEFT, pos=canvas.pixel(450e6, -30).toPoint())
+    QTest.mouseDClick(canvas, LEFT, pos=canvas.pixel(450e6, -30).toPoint())
     assert (area.markers.active.number, area.markers.active.parameter) == (2, "S12")
     QTest.keyClick(canvas, "1")
     QTest.keyClick(canvas, Qt.Key.Key_Delete)

@@ -67,7 +67,7 @@ def test_each_view_plots_its_quantity_where_its_axes_say(area):
         tile.set_view(view)
         curve = area.plotted(view)
         assert curve.y[k] == pytest.approx(truth, rel=1e-9), view
-        screen = tile.canvas.viewport().grab().toImage()
+        screen = tile.canvas.grab().toImage()
         assert has_colour(screen, tile.canvas.pixel(tile.plotted()[0].x[k], truth), curve.colour), (
             view
         )
@@ -86,11 +86,36 @@ def test_the_centre_the_rim_and_single_points_are_drawn_in_every_view(area, valu
         assert view != "vswr" or tile.plotted()[0].y.min() >= 1
 
 
+@pytest.mark.parametrize("points", [401, 1001, 100_001])
+def test_a_peak_and_a_dip_of_one_point_reach_the_screen(area, points):
+    f, s = np.linspace(1e8, 9e8, points), np.full(points, 0.1)
+    spikes = {points // 3 + 1: 0.9, 2 * points // 3: 0.01}
+    s[list(spikes)] = list(spikes.values())
+    show(area, corrected(f, s))
+    area.markers.remove(1)
+    canvas = area.tiles[1].canvas
+    image = canvas.grab().toImage()
+    for index, level in spikes.items():
+        assert has_colour(image, canvas.pixel(f[index], 20 * np.log10(level)), colours().curve(0))
+
+
+def test_no_line_crosses_a_gap_in_a_curve(area):
+    f = np.arange(1, 10) * 1e8
+    z = 50 + 2j * np.pi * f * 20e-9 * np.array([1, 1, 1, -1, -1, -1, 1, 1, 1])
+    show(area, corrected(f, (z - 50) / (z + 50)))
+    area.markers.remove(1)
+    area.tiles[1].set_view("series-l")
+    canvas = area.tiles[1].canvas
+    image = canvas.grab().toImage()
+    drawn = [has_colour(image, canvas.pixel(x, 20e-9), colours().curve(0)) for x in f[:-1] + 5e7]
+    assert drawn == [True, True, False, False, False, False, True, True]
+
+
 def test_a_load_is_a_visible_dot_on_the_smith_chart(area):
     show(area, device("load"))
     area.markers.remove(1)
     canvas = area.tiles[0].canvas
-    assert has_colour(canvas.viewport().grab().toImage(), canvas.pixel(0, 0), colours().curve(0), 0)
+    assert has_colour(canvas.grab().toImage(), canvas.pixel(0, 0), colours().curve(0), 0)
 
 
 def test_a_spoiled_band_is_shaded(area):
@@ -98,7 +123,7 @@ def test_a_spoiled_band_is_shaded(area):
     show(area, corrected(np.linspace(1e8, 1e9, 10), [0.5] * 10).replace(caveats=[caveat]))
     canvas = area.tiles[1].canvas
     image, level = (
-        canvas.viewport().grab().toImage(),
+        canvas.grab().toImage(),
         np.dot(canvas.picture.frame.y_range, [0.87, 0.13]),
     )
     clear, also_clear, shaded = (
@@ -112,7 +137,7 @@ def test_a_spoiled_point_is_shaded_on_the_smith_chart(area):
     canvas, seen = area.tiles[0].canvas, []
     for caveats in ([], [Caveat("bad at the top", "calibration-limitation", [(3e8, 3e8)])]):
         show(area, sound.replace(caveats=caveats))
-        image = canvas.viewport().grab().toImage()
+        image = canvas.grab().toImage()
         beside = (canvas.pixel(x, 0.3).toPoint() for x in (0.1, 0.5))
         seen.append([image.pixelColor(at.x(), at.y() + 2) for at in beside])
     assert seen[0][0] == seen[1][0]

@@ -16,6 +16,8 @@ def paint_analysis(
     painter: QPainter, overlay: Overlay, geometry: Geometry, colours: Palette, taken: list[QRectF]
 ) -> None:
     """Words are left out where they would cover any of the ``taken`` places."""
+    if not (overlay.lines or overlay.paths or overlay.marks or overlay.spans):
+        return
     mapping, ink = geometry.mapping, colours.curve(2)
     rect, taken = mapping.rect, list(taken)
 

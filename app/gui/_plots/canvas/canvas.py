@@ -1,11 +1,11 @@
 """One plot's surface. It makes its picture only to paint it, so unseen it costs nothing."""
 
+import math
 from dataclasses import replace
 
-import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PyQt6.QtWidgets import QGraphicsScene, QGraphicsView, QToolTip, QWidget
+from PyQt6.QtCore import QEvent, QPointF, QSize, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PyQt6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from ...._plotting.scale import Range
 from ..._theme import colours, plain_tooltip
@@ -23,7 +23,7 @@ _ROUND_REACHES = (1e-5, 100.0)
 _LEAST_DRAG = 4
 
 
-class Canvas(pg.GraphicsView):
+class Canvas(QWidget):
     """The wheel zooms, and a drag moves a handle or pans. Signals give places in axis units."""
 
     settings_changed = pyqtSignal(arguments=[])
@@ -40,17 +40,12 @@ class Canvas(pg.GraphicsView):
         self._outdated = True
         self._held: tuple[Handle, QPointF] | None = None
         self._panning: tuple[QPointF, Frame, Mapping] | None = None
-        box = pg.ViewBox(enableMouse=False, enableMenu=False)
-        box.disableAutoRange()
-        if items := self.scene():
-            items.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
-            items.addItem(box)
-        self._lines = Lines(box)
-        # Items change while a paint is being prepared, and must not ask for another.
-        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
-        self._surface.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setAcceptDrops(False)
-        self._surface.setAcceptDrops(False)
+        self._lines: Lines | None = None
+        self._backdrop: QPixmap | None = None
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     @property
     def settings(self) -> TileSettings:
@@ -77,14 +72,13 @@ class Canvas(pg.GraphicsView):
         """Note that the scene has changed."""
         self._outdated = True
         self._steady = None if rescale else self._steady
-        self._surface.update()
+        self.update()
 
     def plotted(self) -> list[Plotted]:
-        self._prepared()
-        return self._lines.plotted()
+        return self._lines_of(*self._prepared()).plotted()
 
     def pixel(self, x: float, y: float) -> QPointF:
-        """Where a place in axis units lies on the viewport."""
+        """Where a place in axis units lies on the canvas."""
         return self._prepared()[1].mapping.point(x, y)
 
     def paint_to(self, painter: QPainter) -> None:
@@ -93,85 +87,81 @@ class Canvas(pg.GraphicsView):
         painter.save()
         paint_backdrop(painter, picture.frame, geometry)
         painter.restore()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._lines.paint(painter)
-        self.drawForeground(painter, geometry.whole)
+        painter.save()
+        self._lines_of(picture, geometry).paint(painter, on_screen=False)
+        paint_overlay(painter, picture, geometry)
+        painter.restore()
 
-    def paintEvent(self, ev: QPaintEvent) -> None:
-        self._prepared()
-        super().paintEvent(ev)
+    def sizeHint(self) -> QSize:
+        return QSize(280, 220)
 
-    def drawBackground(self, painter: QPainter | None, rect: QRectF) -> None:
-        if painter and self._drawn:
-            painter.save()
-            paint_backdrop(painter, self._drawn[0].frame, self._drawn[1])
-            painter.restore()
+    def paintEvent(self, a0: QPaintEvent | None) -> None:
+        picture, geometry = self._prepared()
+        backdrop = self._backdrop_of(picture, geometry)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, backdrop)
+            self._lines_of(picture, geometry).paint(painter, on_screen=True)
+            paint_overlay(painter, picture, geometry)
 
-    def drawForeground(self, painter: QPainter | None, rect: QRectF) -> None:
-        if painter and self._drawn:
-            painter.save()
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._lines.paint_dots(painter)
-            paint_overlay(painter, *self._drawn)
-            painter.restore()
-
-    def viewportEvent(self, event: QEvent | None) -> bool:
-        if isinstance(event, QHelpEvent) and self._drawn:
+    def event(self, a0: QEvent | None) -> bool:
+        if isinstance(a0, QHelpEvent) and self._drawn:
             # Words that had to be cut short are given in full.
             picture, geometry = self._drawn
-            y, rect, frame = event.pos().y(), geometry.mapping.rect, picture.frame
+            y, rect, frame = a0.pos().y(), geometry.mapping.rect, picture.frame
             legend = "\n".join(key.text for key in frame.legend)
             text = legend if y < rect.top() else frame.footnote if y > rect.bottom() else ""
-            QToolTip.showText(event.globalPos(), plain_tooltip(text), self)
+            QToolTip.showText(a0.globalPos(), plain_tooltip(text), self)
             return True
-        return super().viewportEvent(event)
+        return super().event(a0)
 
-    def mousePressEvent(self, ev: QMouseEvent) -> None:
-        if ev.button() != Qt.MouseButton.LeftButton:
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 is None or a0.button() != Qt.MouseButton.LeftButton:
             return
         picture, geometry = self._prepared()
-        handle = self._handle_at(ev.position())
+        handle = self._handle_at(a0.position())
         if handle is None:
-            self._panning = ev.position(), picture.frame, geometry.mapping
+            self._panning = a0.position(), picture.frame, geometry.mapping
             return
         # A marker seized by its tag must not jump to the pointer.
         dots = [self.pixel(flag.x, flag.y) for flag in picture.flags if flag.handle == handle]
-        offsets = [dot - ev.position() for dot in dots]
+        offsets = [dot - a0.position() for dot in dots]
         self._held = handle, min(offsets, key=QPointF.manhattanLength, default=QPointF())
         self.seized.emit(handle)
 
-    def mouseMoveEvent(self, ev: QMouseEvent) -> None:
+    def mouseMoveEvent(self, a0: QMouseEvent | None) -> None:
+        if a0 is None:
+            return
         if self._held:
             handle, offset = self._held
-            self.dragged.emit(handle, *self._prepared()[1].mapping.value(ev.position() + offset))
+            self.dragged.emit(handle, *self._prepared()[1].mapping.value(a0.position() + offset))
         elif self._panning:
-            self._pan(*self._panning, ev.position())
-        elif self._handle_at(ev.position()) is None:
-            self._surface.unsetCursor()
+            self._pan(*self._panning, a0.position())
+        elif self._handle_at(a0.position()) is None:
+            self.unsetCursor()
         else:
             free = self.picture.frame.is_round
             shape = Qt.CursorShape.SizeAllCursor if free else Qt.CursorShape.SizeHorCursor
-            self._surface.setCursor(shape)
+            self.setCursor(shape)
 
-    def mouseReleaseEvent(self, ev: QMouseEvent) -> None:
+    def mouseReleaseEvent(self, a0: QMouseEvent | None) -> None:
         self._held = self._panning = None
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+    def mouseDoubleClickEvent(self, a0: QMouseEvent | None) -> None:
         mapping = self._prepared()[1].mapping
-        left = event is not None and event.button() == Qt.MouseButton.LeftButton
-        if event and left and mapping.rect.contains(event.position()):
-            self.double_clicked.emit(*mapping.value(event.position()))
+        left = a0 is not None and a0.button() == Qt.MouseButton.LeftButton
+        if a0 and left and mapping.rect.contains(a0.position()):
+            self.double_clicked.emit(*mapping.value(a0.position()))
 
-    def wheelEvent(self, ev: QWheelEvent) -> None:
+    def wheelEvent(self, a0: QWheelEvent | None) -> None:
         """Zoom about the pointer; with Ctrl, or over the vertical axis, zoom that axis instead."""
         picture, geometry = self._prepared()
         frame, mapping = picture.frame, geometry.mapping
-        if not picture.strokes:
+        if a0 is None or not picture.strokes:
             return
-        factor = _ZOOM_PER_NOTCH ** (-ev.angleDelta().y() / 120)
-        x, y = mapping.along(ev.position())
-        vertical = ev.position().x() < mapping.rect.left() or bool(
-            ev.modifiers() & Qt.KeyboardModifier.ControlModifier
+        factor = _ZOOM_PER_NOTCH ** (-a0.angleDelta().y() / 120)
+        x, y = mapping.along(a0.position())
+        vertical = a0.position().x() < mapping.rect.left() or bool(
+            a0.modifiers() & Qt.KeyboardModifier.ControlModifier
         )
         across = _scaled(frame.x_range if frame.is_round else mapping.x_range, x, factor)
         upwards = _scaled(frame.y_range, y, factor)
@@ -180,17 +170,27 @@ class Canvas(pg.GraphicsView):
                 self._rescale(frame, across, upwards)
         else:
             self._rescale(frame, None if vertical else across, upwards if vertical else None)
-        ev.accept()
+        a0.accept()
 
-    def keyPressEvent(self, ev: QEvent) -> None:
-        ev.ignore()
+    def _backdrop_of(self, picture: Picture, geometry: Geometry) -> QPixmap:
+        ratio = self.devicePixelRatioF()
+        if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
+            size = geometry.whole.size() * ratio
+            self._backdrop = QPixmap(math.ceil(size.width()), math.ceil(size.height()))
+            self._backdrop.setDevicePixelRatio(ratio)
+            self._backdrop.fill(QColor(picture.frame.colours.plot))
+            self._lines = None
+            with QPainter(self._backdrop) as painter:
+                paint_backdrop(painter, picture.frame, geometry)
+        return self._backdrop
 
-    @property
-    def _surface(self) -> QWidget:
-        return self.viewport() or self
+    def _lines_of(self, picture: Picture, geometry: Geometry) -> Lines:
+        if self._lines is None:
+            self._lines = Lines(picture, geometry.mapping, self.devicePixelRatioF())
+        return self._lines
 
     def _prepared(self) -> tuple[Picture, Geometry]:
-        old, size = self._drawn, self._surface.size()
+        old, size = self._drawn, self.size()
         resized = old is None or old[1].whole.size().toSize() != size
         if old and not (self._outdated or old[0].frame.colours is not colours()):
             if not resized:
@@ -209,11 +209,10 @@ class Canvas(pg.GraphicsView):
         self._steady = self._steady if picture.frame.message else picture.frame
         if old is None or resized or picture.frame != old[0].frame:
             geometry = Geometry(picture.frame, size, self.font())
-            self.resetCachedContent()
+            self._backdrop = None
         else:
             geometry = old[1]
-        self._drawn = picture, geometry
-        self._lines.show(picture, geometry.mapping, self.devicePixelRatioF())
+        self._drawn, self._lines = (picture, geometry), None
         return self._drawn
 
     def _handle_at(self, point: QPointF) -> Handle | None:

@@ -1,9 +1,12 @@
-"""The curves of a canvas, as pyqtgraph items in a view box."""
+"""The curves of a canvas: which of their points are drawn, and with what pen."""
+
+import functools
+import math
+from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QPainter, QPen
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtGui import QPainter, QPainterPath, QPen, QPolygonF
 
 from .....network._support.arrays import RealArray
 from ...._plotting.palette import LINE_WIDTH
@@ -12,145 +15,152 @@ from .backdrop import pen
 from .geometry import Mapping
 from .picture import Frame, Picture, Plotted, Stroke
 
-# Qt draws a pen of one pixel ten times as fast as a wider one, and faster still without smoothing.
+# With more points a curve is drawn thin, and then also without smoothing. Both are faster.
 _MOST_POINTS_WIDE = 600
 _MOST_POINTS_SMOOTH = 4000
 _MOST_POINTS_UNTHINNED = 12_000
-# A wide line is handsomer in one piece, but slow if it runs up and down the plot too often.
-_MOST_HEIGHTS_JOINED = 5
+# In pixels. Hairlines that lie further apart would not merge into one line.
+_HAIRLINE_SPACING = 0.8
 _FAR_HEIGHTS = 1000
 _DOT = 6
 
 
-class _Line(pg.PlotCurveItem):
-    """A curve that claims the whole view, which saves measuring it at every sweep."""
-
-    def __init__(self) -> None:
-        self.extent = QRectF()
-        self.look: object = None
-        super().__init__(skipFiniteCheck=True)
-
-    def boundingRect(self) -> QRectF:
-        return self.extent
-
-    def viewTransformChanged(self) -> None:
-        self.prepareGeometryChange()
+class _Line(NamedTuple):
+    stroke: Stroke
+    x: RealArray
+    y: RealArray
+    width: float
+    smooth: bool
 
 
 class Lines:
-    """Keeps one item for each stroke of the current picture."""
+    """The strokes of one picture, ready to be painted."""
 
-    def __init__(self, box: pg.ViewBox) -> None:
-        self._box = box
-        self._items: list[_Line] = []
-        self._strokes: list[Stroke] = []
-        self._mapping: Mapping | None = None
-        self._wanted_width = LINE_WIDTH
-
-    def show(self, picture: Picture, mapping: Mapping, pixel_ratio: float) -> None:
-        if mapping != self._mapping:
-            self._mapping = mapping
-            self._box.setGeometry(mapping.rect)
-            self._box.setRange(xRange=mapping.x_range, yRange=mapping.y_range, padding=0)
-        self._strokes, self._wanted_width = picture.strokes, picture.frame.colours.line_width
-        while len(self._items) > len(self._strokes):
-            self._box.removeItem(self._items.pop())
-        while len(self._items) < len(self._strokes):
-            self._items.append(_Line())
-            self._box.addItem(self._items[-1], ignoreBounds=True)
-            self._items[-1].setZValue(-len(self._items))
-        (left, right), (bottom, top) = mapping.x_range, mapping.y_range
-        for item, stroke in zip(self._items, self._strokes, strict=True):
-            x, y = _points(stroke, picture.frame, mapping)
-            item.extent = QRectF(left, bottom, right - left, top - bottom)
-            travel = float(np.abs(np.diff(y)).sum()) if len(y) <= _MOST_POINTS_WIDE else np.inf
-            gaps = stroke.curve.has_gaps
-            calm = travel < _MOST_HEIGHTS_JOINED * (top - bottom)
-            _dress(
-                item,
-                stroke,
-                _width(len(x), self._wanted_width),
-                len(x),
-                pixel_ratio,
-                calm=calm or gaps,
-            )
-            item.setData(x, y, connect="finite" if gaps else "all", skipFiniteCheck=not gaps)
+    def __init__(self, picture: Picture, mapping: Mapping, pixel_ratio: float) -> None:
+        self._mapping, self._pixel_ratio = mapping, pixel_ratio
+        self._is_round = picture.frame.is_round
+        self._lines: list[_Line] = []
+        wanted = picture.frame.colours.line_width
+        for stroke in picture.strokes:
+            x, y, count = _points(stroke, picture.frame, mapping, pixel_ratio)
+            # Thick lines that the user has asked for are kept, however many the points.
+            width = wanted if count <= _MOST_POINTS_WIDE or wanted > LINE_WIDTH else 1.0
+            self._lines.append(_Line(stroke, x, y, width, count <= _MOST_POINTS_SMOOTH))
 
     def plotted(self) -> list[Plotted]:
-        log = self._mapping is not None and self._mapping.log
-        read = []
-        for item, (curve, colour, _) in zip(self._items, self._strokes, strict=True):
-            x, y = map(np.asarray, item.getData())
-            label, x = curve.trace.label, 10**x if log else x
-            read.append(Plotted(label, curve.parameter, curve.name, x, y, curve.band, colour))
-        return read
+        bottom, top = self._mapping.y_range
+        # An infinite value leaves by the edge, so that it cannot pass for a gap in the data.
+        far = _FAR_HEIGHTS * (top - bottom)
+        return [
+            Plotted(
+                curve.trace.label,
+                curve.parameter,
+                curve.name,
+                x,
+                y if self._is_round else y.clip(bottom - far, top + far),
+                curve.band,
+                colour,
+            )
+            for (curve, colour, _), x, y, _, _ in self._lines
+        ]
 
-    def paint_dots(self, painter: QPainter) -> None:
-        """A curve that stays within a pixel or two, such as a load's, would not be seen."""
-        for item, stroke in zip(self._items[::-1], self._strokes[::-1], strict=True):
-            x, y = map(np.asarray, item.getData())
-            if self._mapping and len(x) and _is_speck(x, y, self._mapping):
-                x0 = 10 ** x[0] if self._mapping.log else x[0]
-                point = self._mapping.point(float(x0), float(y[0]))
-                if self._mapping.rect.contains(point):
-                    ink = pen(stroke.colour, _DOT)
-                    ink.setCapStyle(Qt.PenCapStyle.RoundCap)
-                    painter.setPen(ink)
-                    painter.drawPoint(point)
-
-    def paint(self, painter: QPainter) -> None:
-        """Draw in pixels, for a file: SVG keeps too few digits for hertz and a transform."""
-        if self._mapping is None:
-            return
+    def paint(self, painter: QPainter, *, on_screen: bool) -> None:
+        """The first stroke lies on top."""
+        specks: list[tuple[QPointF, str]] = []
         painter.save()
         painter.setClipRect(self._mapping.rect)
-        for plotted, stroke in zip(self.plotted()[::-1], self._strokes[::-1], strict=True):
-            painter.setPen(
-                pen(stroke.colour, _width(len(plotted.x), self._wanted_width), stroke.style)
-            )
-            for run in np.ma.clump_unmasked(np.ma.masked_invalid(plotted.y)):
-                painter.drawPolyline(self._mapping.polygon(plotted.x[run], plotted.y[run]))
+        for line in reversed(self._lines):
+            curve, colour, style = line.stroke
+            polygon = self._mapping.polygon(line.x, line.y)
+            shape = _without_gaps(polygon, line.y) if curve.has_gaps else polygon
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, line.smooth or not on_screen)
+            if on_screen:
+                self._paint_as_hairlines(painter, line, shape)
+            else:
+                painter.setPen(pen(colour, line.width, style))
+                _draw(painter, shape)
+            if shape is polygon and _is_speck(polygon):
+                specks.append((polygon.first(), colour))
         painter.restore()
+        for point, colour in specks:
+            if self._mapping.rect.contains(point):
+                _paint_dot(painter, point, colour)
+
+    def _paint_as_hairlines(
+        self, painter: QPainter, line: _Line, shape: QPolygonF | QPainterPath
+    ) -> None:
+        """Qt draws a pen of one pixel 30 to 100 times as fast as a wider one.
+
+        So a wide line is drawn as several hairlines, each shifted a little.
+        """
+        pixels = line.width * (self._pixel_ratio if line.smooth else 1)
+        painter.setPen(_hairline(line.stroke.colour, line.stroke.style, pixels))
+        for shift in _shifts(pixels, self._pixel_ratio):
+            _draw(painter, shape if shift.isNull() else shape.translated(shift))
 
 
-def _points(stroke: Stroke, frame: Frame, mapping: Mapping) -> tuple[RealArray, RealArray]:
+def _points(
+    stroke: Stroke, frame: Frame, mapping: Mapping, pixel_ratio: float
+) -> tuple[RealArray, RealArray, int]:
+    """Those to draw, and how many they were before thinning."""
     curve = stroke.curve
     if frame.is_round:
-        return curve.x, curve.y
+        return curve.x, curve.y, len(curve.x)
     part = curve.within(frame.x_range)
-    bottom, top = mapping.y_range
-    # An infinite value leaves by the edge, so that it cannot pass for a gap in the data.
-    far = _FAR_HEIGHTS * (top - bottom)
-    x, y = curve.x[part], curve.y[part].clip(bottom - far, top + far)
-    if len(x) > _MOST_POINTS_UNTHINNED and not curve.has_gaps:
-        x, y = thinned(x, y, 2 * int(mapping.rect.width()), log=mapping.log)
-    return mapping.across(x), y
+    x, y = curve.x[part], curve.y[part]
+    count, columns = len(x), math.ceil(mapping.rect.width() * pixel_ratio)
+    if count > _MOST_POINTS_UNTHINNED:
+        x, y = thinned(x, y, columns, log=mapping.log)
+    return x, y, count
 
 
-def _is_speck(x: RealArray, y: RealArray, mapping: Mapping) -> bool:
-    (left, right), (bottom, top), rect = mapping.x_range, mapping.y_range, mapping.rect
-    wide, high = 2 * (right - left) / rect.width(), 2 * (top - bottom) / rect.height()
-    return bool(abs(x[-1] - x[0]) < wide and np.ptp(x) < wide and np.ptp(y) < high)
+def _without_gaps(polygon: QPolygonF, y: RealArray) -> QPainterPath:
+    path = QPainterPath()
+    runs = np.flatnonzero(np.diff(np.isnan(y), prepend=True, append=True)).reshape(-1, 2)
+    for first, end in runs[runs[:, 1] - runs[:, 0] > 1].tolist():
+        path.addPolygon(polygon.mid(first, end - first))
+    return path
 
 
-def _width(points: int, wanted: float) -> float:
-    """Many points are drawn thin, for speed, unless the user has asked for thick lines."""
-    return wanted if points <= _MOST_POINTS_WIDE or wanted > LINE_WIDTH else 1.0
+def _is_speck(polygon: QPolygonF) -> bool:
+    """A curve that stays within a pixel or two, such as a load's, would not be seen."""
+    size = polygon.boundingRect().size()
+    return not polygon.isEmpty() and max(size.width(), size.height()) < 2
 
 
-def _dress(
-    item: _Line, stroke: Stroke, width: float, points: int, pixel_ratio: float, *, calm: bool
-) -> None:
-    smooth = points <= _MOST_POINTS_SMOOTH
-    width *= pixel_ratio if smooth else 1
-    look = (stroke.colour, stroke.style, width, smooth, calm)
-    if look != item.look:
-        item.look = look
-        ink: QPen = pen(stroke.colour, width, stroke.style)
-        ink.setCosmetic(True)
-        in_pieces = stroke.style == Qt.PenStyle.SolidLine and width > 1 and not calm
-        if in_pieces:
-            ink.setCapStyle(Qt.PenCapStyle.SquareCap)
-        item.setPen(ink)
-        item.opts["antialias"] = smooth
-        item.setSegmentedLineMode("on" if in_pieces else "off")
+def _paint_dot(painter: QPainter, point: QPointF, colour: str) -> None:
+    ink = pen(colour, _DOT)
+    ink.setCapStyle(Qt.PenCapStyle.RoundCap)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(ink)
+    painter.drawPoint(point)
+
+
+def _draw(painter: QPainter, shape: QPolygonF | QPainterPath) -> None:
+    if isinstance(shape, QPolygonF):
+        painter.drawPolyline(shape)
+    else:
+        painter.strokePath(shape, painter.pen())
+
+
+@functools.lru_cache(maxsize=64)
+def _hairline(colour: str, style: Qt.PenStyle, pixels: float) -> QPen:
+    """With the dashes that a pen ``pixels`` wide would have."""
+    ink = pen(colour, 1, style)
+    ink.setCosmetic(True)
+    if pixels > 1 and style != Qt.PenStyle.SolidLine:
+        # The shifts make each dash longer and each gap shorter.
+        spread, pattern = pixels - 1, enumerate(ink.dashPattern())
+        ink.setDashPattern([n * pixels + (spread if gap % 2 else -spread) for gap, n in pattern])
+    return ink
+
+
+@functools.lru_cache(maxsize=16)
+def _shifts(pixels: float, pixel_ratio: float) -> list[QPointF]:
+    """Places on a circle, from which hairlines together make a line ``pixels`` wide."""
+    radius = (pixels - 1) / 2
+    if radius <= 0:
+        return [QPointF()]
+    count = max(3, math.ceil(math.tau * radius / _HAIRLINE_SPACING)) | 1
+    angles = (math.tau * (index + 0.125) / count for index in range(count))
+    return [QPointF(math.cos(a), math.sin(a)) * (radius / pixel_ratio) for a in angles]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QFont, QFontMetricsF, QPolygonF
@@ -44,11 +43,13 @@ class Mapping:
         return QPointF(*(min(max(part, -_FAR_PIXELS), _FAR_PIXELS) for part in (left, top)))
 
     def polygon(self, x: ArrayLike, y: ArrayLike) -> QPolygonF:
-        left, top = self._pixels(self.across(x), np.asarray(y))
-        polygon = pg.functions.create_qpolygonf(len(left))
-        points = pg.functions.ndarray_from_qpolygonf(polygon)
-        points[:, 0], points[:, 1] = left, top
-        points.clip(-_FAR_PIXELS, _FAR_PIXELS, out=points)
+        across, polygon = self.across(x), QPolygonF()
+        polygon.resize(len(across))
+        if not len(across):
+            return polygon
+        points = _as_array(polygon)
+        points[:, 0], points[:, 1] = self._pixels(across, np.asarray(y))
+        np.maximum(np.minimum(points, _FAR_PIXELS, out=points), -_FAR_PIXELS, out=points)
         return polygon
 
     def along(self, point: QPointF) -> tuple[float, float]:
@@ -69,6 +70,13 @@ class Mapping:
             rect.left() + (x - left) * (rect.width() / (right - left)),
             rect.bottom() - (y - bottom) * (rect.height() / (top - bottom)),
         )
+
+
+def _as_array(polygon: QPolygonF) -> RealArray:
+    """The polygon's own memory. A QPointF for each point would take far longer to make."""
+    memory: Any = polygon.data()
+    memory.setsize(2 * len(polygon) * np.dtype(float).itemsize)
+    return np.frombuffer(memory).reshape(-1, 2)
 
 
 class Geometry:

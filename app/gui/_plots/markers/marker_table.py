@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PyQt6.QtCore import QEvent, QSize, QTimer
+from PyQt6.QtCore import QEvent, QSize
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QLineEdit, QMenu, QVBoxLayout, QWidget
 
@@ -13,11 +13,10 @@ from ...._plotting.readouts import MARKER_COLUMNS, format_axis_value
 from ...._plotting.traces import is_reflection, measured_parameters
 from ..._theme import plain_label, set_tone
 from ..._widgets.controls import bar, button, choices, combo, command, menu_button, submenu
+from ..._widgets.sight import PacedUpdate, is_in_sight
 from .marker_rows import MarkerRows
 from .marker_set import MarkerSet
 
-# Nobody reads numbers faster than this, however fast the sweeps come.
-_READING_INTERVAL_MS = 100
 _MOST_ROWS_UNASKED = 4
 _MOST_PEAKS = 12
 _NEXT: dict[Search, str] = {
@@ -35,11 +34,7 @@ class MarkerTable(QWidget):
     def __init__(self, markers: MarkerSet) -> None:
         super().__init__()
         self._markers = markers
-        self._outdated = True
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(_READING_INTERVAL_MS)
-        self._pause.timeout.connect(self._read_if_due)
+        self._reading = PacedUpdate(self, self._read)
         self.table = MarkerRows(markers)
         self.problem = plain_label(tone="bad", wrap=True)
         self.problem.setObjectName("plotNotes")
@@ -52,7 +47,7 @@ class MarkerTable(QWidget):
         self.problem.hide()
         self.table.itemDoubleClicked.connect(self.type_frequency)
         markers.changed.connect(self._edited)
-        markers.swept.connect(self._swept)
+        markers.swept.connect(self._reading.request)
         markers.refused.connect(self._complain)
 
     def rows(self) -> list[tuple[str, ...]]:
@@ -76,7 +71,7 @@ class MarkerTable(QWidget):
 
     def changeEvent(self, a0: QEvent | None) -> None:
         if a0 and a0.type() == QEvent.Type.StyleChange:
-            self._swept()
+            self._reading.request()
 
     def _controls(self) -> QWidget:
         markers, widget = self._markers, QWidget()
@@ -219,22 +214,10 @@ class MarkerTable(QWidget):
         self.problem.hide()
         set_tone(self.frequency, "")
         self.frequency.setModified(False)
-        self._outdated = True
-        if self.isVisible():
+        if is_in_sight(self):
             self._read()
-
-    def _swept(self) -> None:
-        self._outdated = True
-        if not self._pause.isActive():
-            self._read_if_due()
-
-    def _read_if_due(self) -> None:
-        if self._outdated and self.isVisible():
-            self._read()
-            self._pause.start()
 
     def _read(self) -> None:
-        self._outdated = False
         self.table.read()
         active, names = self._markers.active, measured_parameters(self._markers.scene.traces)
         self.add_button.setEnabled(bool(names))

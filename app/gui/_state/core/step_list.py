@@ -31,7 +31,7 @@ def steps_of(trace: WindowTrace) -> list[StepLabel]:
 
         title = METHODS[calibration.method].title
         steps.append(StepLabel(f"{title}, {age_of(calibration)}", "calibration"))
-    if trace.fixture_on:
+    if trace.fixture_on and processing.fixture is not None:
         steps += _fixture_steps(trace.fixture, trace.shown and trace.shown.outcome.network)
     if processing.gate:
         steps.append(StepLabel(_gate_text(processing.gate), "gate"))

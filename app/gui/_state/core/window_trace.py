@@ -10,6 +10,8 @@ from .presenting import Shown, SweepSource
 
 Role = Literal["live", "memory", "file"]
 
+_NO_FIXTURE = Fixture()
+
 
 @dataclass(eq=False)
 class WindowTrace:
@@ -42,7 +44,7 @@ class WindowTrace:
     @property
     def fixture(self) -> Fixture:
         fixture = self.processing.fixture
-        return Fixture() if fixture is None else fixture
+        return _NO_FIXTURE if fixture is None else fixture
 
     @property
     def in_force(self) -> Processing:
