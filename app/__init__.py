@@ -1,4 +1,7 @@
-"""The workflow that scripts, the commands and the window share. Importing it loads no Qt."""
+"""Calibrate, measure, process and test against limits.
+
+Scripts, the commands and the window all use this package. Importing it does not load Qt.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

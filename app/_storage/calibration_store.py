@@ -21,15 +21,14 @@ _DRAFTS_KEPT = 20
 
 
 def new_draft(identity: Identity) -> Path | None:
-    """A fresh place for a procedure's steps; None, with a warning, if there can be none."""
+    """The path for a new draft. Warns and returns `None` if the folder cannot be written."""
     try:
         folder = _folder("drafts")
         for stale in _newest_first(folder, f"{_key(identity)}-*.vcal")[_DRAFTS_KEPT - 1 :]:
             delete_file(stale)
     except (OSError, FileError) as error:
         warnings.warn(
-            f"finished steps cannot be kept on disk ({error}); set VNABENCH_HOME to a folder that "
-            "can be written",
+            f"finished steps cannot be saved ({error}); set VNABENCH_HOME to a writable folder",
             VnaBenchWarning,
             stacklevel=3,
         )
@@ -48,15 +47,15 @@ def unfinished(identity: Identity) -> Procedure | None:
 
 
 def drop_draft(procedure: Procedure) -> None:
-    """Remove a procedure's draft, if it is one of ours, now that its result is safe."""
+    """Remove a procedure's draft after its result is saved, if it is in our drafts folder."""
     if procedure.draft and procedure.draft.parent == home() / "drafts":
         with contextlib.suppress(OSError):
             delete_file(procedure.draft)
 
 
 def remember(identity: Identity, calibration: Calibration) -> None:
-    """Keep an instrument's last sound calibration, which the next one is checked against."""
-    # Losing this loses only a check, which must not cost the calibration itself.
+    """Save an instrument's last correct calibration, to compare the next calibration with."""
+    # This file is only for a check, so a failure to save it must not fail the calibration.
     with contextlib.suppress(FileError):
         calibration.save(_folder("last") / f"{_key(identity)}.vcal")
 
@@ -81,7 +80,7 @@ def add_to_library(calibration: Calibration) -> Path:
     """Save under a name that is not taken."""
     title = calibration.name or calibration.method
     date = f"{calibration.created.astimezone():%Y-%m-%d-%H%M%S}"
-    stem = f"{date if calibration.age_known else 'imported'}-{_plain(title)}"
+    stem = f"{date if calibration.age_known else 'imported'}-{_safe_file_stem(title)}"
     path = unused(_folder("calibrations") / f"{stem}.vcal")
     calibration.save(path)
     return path
@@ -111,8 +110,8 @@ def _newest_first(folder: Path, pattern: str) -> list[Path]:
 
 def _key(identity: Identity) -> str:
     digest = hashlib.sha256(f"{identity}\n{identity.serial}".encode(errors="replace"))
-    return f"{_plain(identity.model)}-{digest.hexdigest()[:8]}"
+    return f"{_safe_file_stem(identity.model)}-{digest.hexdigest()[:8]}"
 
 
-def _plain(text: str) -> str:
+def _safe_file_stem(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40].lower() or "unnamed"

@@ -28,7 +28,15 @@ _MOST_PROCESSES_ON_WINDOWS = 61
 
 @dataclass(frozen=True)
 class FileResult:
-    """What became of one file: ``target`` was written, unless there is an ``error``."""
+    """The result of `process_files` for one file.
+
+    Attributes:
+        source: The input file.
+        target: The file that was written, or `None` after an error.
+        error: The error message, or an empty string on success.
+        caveats: The caveats of the result.
+        limit_report: The result of the limit test, or `None` if there was no test.
+    """
 
     source: Path
     target: Path | None = None
@@ -74,16 +82,33 @@ def process_files(
     jobs: int | None = None,
     **load_options: Any,
 ) -> Iterator[FileResult]:
-    """Process each file into ``folder`` under its own name, and yield the results in order.
+    """Process many files, and save each result in `folder` under the name of its source.
 
-    ``jobs`` is how many processes to use; by default all cores, if there is work enough for them.
-    They import the calling script, so guard its body with ``if __name__ == "__main__":``.
-    The other options are those of ``Network.load``.
+    An error in one file does not stop the others. It is reported in `FileResult.error`.
+
+    Worker processes import the calling script, so put the script's code under
+    `if __name__ == "__main__":`.
+
+    Args:
+        processing: The steps to apply to each file.
+        sources: The input files.
+        folder: The folder for the results. It is created if necessary.
+        overwrite: Replace existing results. An input file is never replaced by its result.
+        jobs: The number of processes. By default all cores are used if there is enough work.
+        **load_options: Passed to `Network.load`.
+
+    Returns:
+        An iterator of one `FileResult` for each source, in order. The work is done while you
+            iterate.
+
+    Raises:
+        InputError: Two results could have the same name, or a worker process ended unexpectedly.
+        FileError: The folder cannot be created.
     """
     paths = [Path(source) for source in sources]
     _require_distinct_names(paths)
     if jobs is not None and jobs < 1:
-        raise InputError(f"jobs is a number of processes from 1 up, not {jobs}")
+        raise InputError(f"jobs must be at least 1, not {jobs}")
     task = _Task(processing, make_folder(folder), overwrite, load_options)
     jobs = min(jobs or _useful_processes(paths), len(paths))
     if sys.platform == "win32":
@@ -99,7 +124,7 @@ def _in_parallel(task: _Task, paths: list[Path], jobs: int) -> Iterator[FileResu
     except BrokenProcessPool as error:
         raise InputError(
             "a worker process died, perhaps for lack of memory; the files written so far are "
-            "whole, so do the rest with one job"
+            "complete, so process the rest with one job"
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
@@ -111,13 +136,13 @@ _worker_task: _Task
 def _start_worker(task: _Task) -> None:
     global _worker_task
     _worker_task = task
-    # Ctrl-C is the parent's to handle; a worker finishes the files that it has.
+    # The parent handles Ctrl-C; a worker finishes its current files.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
 
 
 def _end_with_the_parent() -> None:
-    """A parent that is killed cannot dismiss its workers, which would wait for ever."""
+    """Exit if the parent is killed. Otherwise the worker would wait for ever."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

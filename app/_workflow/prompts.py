@@ -7,7 +7,7 @@ from .._terminal.pipes import write
 
 
 def ask(question: str) -> str:
-    """The line typed in answer. The question goes to standard error, which is not for results."""
+    """Return the user's answer. The question goes to standard error, to keep it out of results."""
     write(sys.stderr, f"{question} ")
     try:
         answer = sys.stdin.readline() if sys.stdin else ""
