@@ -1,4 +1,4 @@
-"""The menu bar, and with it the shortcuts."""
+"""The menu bar and the keyboard shortcuts."""
 
 import functools
 import platform
@@ -183,7 +183,9 @@ class Menus:
         checked: Callable[[], bool] | None = None,
         enabled: Callable[[], bool] | None = None,
     ) -> QAction:
-        """Ticks and greying are looked up as the menu opens; a shortcut always gets an answer."""
+        """Add an action. Its state is updated when the menu opens; its shortcut is always
+        enabled.
+        """
         action, session = QAction(text, menu), self._session
         action.setShortcut(QKeySequence(keys))
         action.setAutoRepeat(False)

@@ -1,4 +1,4 @@
-"""The session's notices on one line: the newest in sight, and all of them a click away."""
+"""The notice line. It shows the newest notice, and a click shows all of them."""
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QFrame, QSizePolicy, QToolButton
@@ -16,7 +16,7 @@ _LONGEST = 600
 
 
 class NoticeLine(StateWidget):
-    """An error that is too long for the line opens by itself, as its remedy comes last."""
+    """An error that is too long for the line opens automatically, as its remedy is at the end."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.notices.changed)

@@ -29,7 +29,7 @@ class _SegmentRow:
 
 
 class SegmentEditor(QDialog):
-    """It opens with the present sweep, and changes nothing until Apply. Empty rows are left out."""
+    """Opens with the current sweep, and changes nothing until Apply. Empty rows are ignored."""
 
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent)

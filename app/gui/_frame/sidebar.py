@@ -1,4 +1,4 @@
-"""The column of pages at the window's left, and what each of them is."""
+"""The sidebar at the left of the window, and the list of pages."""
 
 import importlib
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from .._widgets.layouts import column, row
 class Place(NamedTuple):
     """A page, or with ``beside_plots`` a panel. Its class is imported when it is first shown.
 
-    One with an ``icon`` is in the side bar. One that is ``under`` another is a tab beside that.
+    With an `icon`, it has a button in the sidebar. With `under`, it is a tab of that page.
     """
 
     title: str
@@ -36,12 +36,12 @@ def _panel(title: str, tip: str, view: str, icon: str) -> Place:
 
 PLACES = {
     "start": Place("Connect", "Instruments and simulators", "_pages.start.StartPage", icon="plug"),
-    "plots": Place("Plots", "The plots alone", beside_plots=True, icon="smith"),
+    "plots": Place("Plots", "The plots without a side panel", beside_plots=True, icon="smith"),
     "analyse": _panel(
         "Analyse", "Antenna, match, part, filter, cable (Ctrl+Y)", "analyse.AnalysePanel", "lens"
     ),
     "traces": _panel(
-        "Traces", "Memories and files; an N-port from its pairs", "traces.TracesPanel", "layers"
+        "Traces", "Memories, files, and N-ports from port pairs", "traces.TracesPanel", "layers"
     ),
     "pairs": Place(
         "N-port",
@@ -65,16 +65,24 @@ PLACES = {
         "Verify", "Check the calibration; the uncertainty budget", "verify.VerifyPanel", "shield"
     ),
     "reverse": _panel(
-        "Reverse", "All four S-parameters, by turning round", "reverse.ReversePanel", "swap"
+        "Reverse",
+        "Turn the device round to get all four S-parameters",
+        "reverse.ReversePanel",
+        "swap",
     ),
     "library": Place(
         "Library", "Calibrations, kits and set-ups", "_pages.library.LibraryPage", icon="books"
     ),
-    "kits": Place("Kits", "The standards' definitions", "_pages.kits.KitsPage", under="library"),
+    "kits": Place(
+        "Kits", "The definitions of the standards", "_pages.kits.KitsPage", under="library"
+    ),
     "wizard": Place("Calibrate", "", "_wizard.page.WizardPage"),
     "log": _panel("Log", "Every message so far (Ctrl+L)", "log.LogPanel", "lines"),
     "setups": Place(
-        "Set-ups", "Keep the settings of a job", "_pages.setups.SetupsPage", under="library"
+        "Set-ups",
+        "Save and restore the settings of a job",
+        "_pages.setups.SetupsPage",
+        under="library",
     ),
     "preferences": Place(
         "Preferences",

@@ -24,13 +24,14 @@ class SimulatorBar(StateWidget):
         super().__init__(session, simulated.changed, session.link.changed, session.moved)
         self.attached = OneLine()
         self.cable = button(
-            "See what a pulled cable does", self._switch_cable, text="Pull the cable"
+            "Simulate an unplugged cable to the computer", self._switch_cable, text="Pull the cable"
         )
         self.cable.setCheckable(True)
         self.automatic = tick(
             "Connect for me",
             simulated.set_automatic,
-            "Guided steps make their own connections. Turn this off to try mistakes.",
+            "The simulator makes the connections of guided steps. Turn this off to try out "
+            "mistakes.",
         )
         line = bar(self)
         line.setContentsMargins(10, 3, 10, 3)
@@ -44,7 +45,7 @@ class SimulatorBar(StateWidget):
             line.addWidget(self._ports[port])
         line.addWidget(self.attached, 1)
         turn = functools.partial(session.notices.attempt, simulated.turn_round)
-        line.addWidget(button("Swap what the ports are joined to", turn, text="Turn round"))
+        line.addWidget(button("Swap the connections of the ports", turn, text="Turn round"))
         line.addWidget(self.cable)
         line.addWidget(self.automatic)
 
@@ -97,7 +98,7 @@ class SimulatorBar(StateWidget):
         add("From a file…", lambda: self._attach_file(port))
 
     def _kit(self) -> Kit:
-        """The standards at hand: the wizard's, or those of the calibration in force."""
+        """The kit of the wizard, or else the kit of the active calibration."""
         session = self.session
         standing = session.wizard.standing if session.page == "wizard" else None
         holder = standing or session.display.calibration

@@ -38,7 +38,9 @@ class SweepBar(StateWidget):
         self.points = self._field("Points", "100001", self._take_points)
         self.power = self._field("Power", "-00 dBm", self._take_power)
         self.bandwidth = self.choice("IF bandwidth", {}, lambda hertz: self._set(bandwidth=hertz))
-        self.bandwidth.setToolTip("IF bandwidth: narrower is quieter and slower")
+        self.bandwidth.setToolTip(
+            "IF bandwidth: a narrower one gives less noise and a slower sweep"
+        )
         self.bandwidth.setFixedWidth(self.fontMetrics().horizontalAdvance("IF 000 kHz") + 36)
         self.more = menu_button(
             "Bands, zero span, segments and averages", self._fill_menu, text="Sweep"
@@ -132,7 +134,8 @@ class SweepBar(StateWidget):
             self.power.show_value("" if sweep.power is None else number(sweep.power) + unit)
             self.power.setPlaceholderText("as set")
             self.power.setToolTip(
-                f"From {low:g} to {high:g}{unit or ', a drive level'}; empty leaves it as it is set"
+                f"From {low:g} to {high:g}{unit or ', a drive level'}. Leave it empty to keep the "
+                "instrument's setting."
             )
 
     def _field(self, name: str, widest: str, take: Callable[[str], None]) -> Entry:
@@ -152,7 +155,7 @@ class SweepBar(StateWidget):
         if link.sweep.points > 1:
             self._usual_points = link.sweep.points
         elif changes.get("start") != changes.get("stop"):
-            # A single frequency is opening to a span, which needs more points than one.
+            # A single frequency is changing to a span, which needs more than one point.
             changes = {"points": self._usual_points, **changes}
         link.set_sweep(replace(link.sweep, **changes))
         self.reflect()
@@ -163,7 +166,9 @@ class SweepBar(StateWidget):
         return (able.min_frequency, able.max_frequency) if able else (1.0, 1e12)
 
     def _within_range(self, text: str, shown: float) -> float:
-        """Checked before the other end is pushed along, so an error is about what was typed."""
+        """Check the value before the other end is moved, so that an error is about the
+        typed value.
+        """
         hertz, (low, high) = parse_frequency_beside(text, shown), self._ends()
         if self.session.link.connection and not low <= hertz <= high:
             covered = f"{format_frequency(low)} to {format_frequency(high)}"
@@ -173,7 +178,7 @@ class SweepBar(StateWidget):
         return hertz
 
     def _take_start(self, text: str) -> None:
-        """A start beyond the stop pushes that along, so that either can be typed first."""
+        """A start above the stop moves the stop too, so that either can be typed first."""
         sweep = self.session.link.sweep
         start = self._within_range(text, sweep.start)
         pushed = min(start + sweep.stop - sweep.start, self._ends()[1])
@@ -190,7 +195,7 @@ class SweepBar(StateWidget):
         centre = self._within_range(text, (sweep.start + sweep.stop) / 2)
         if not (low < centre < high or (sweep.start == sweep.stop and centre in (low, high))):
             raise InputError(
-                f"it must lie between {format_frequency(low)} and {format_frequency(high)}"
+                f"the centre must be between {format_frequency(low)} and {format_frequency(high)}"
             )
         half = min((sweep.stop - sweep.start) / 2, centre - low, high - centre)
         self._set(start=centre - half, stop=centre + half)
@@ -201,8 +206,8 @@ class SweepBar(StateWidget):
         half = parse_frequency_beside(text, sweep.stop - sweep.start or centre) / 2
         if half > (room := min(centre - low, high - centre)) * (1 + 1e-12):
             raise InputError(
-                f"{_quoted(text, 2 * half)} is too wide; around {format_frequency(centre)} there "
-                f"is room for {format_frequency(2 * room)}"
+                f"{_quoted(text, 2 * half)} is too wide; around {format_frequency(centre)} the "
+                f"widest span is {format_frequency(2 * room)}"
             )
         self._set(start=centre - half, stop=centre + half)
 
@@ -217,7 +222,9 @@ class SweepBar(StateWidget):
             self._set(power=parse_quantity(text, "dBm") if text else None)
             return
         if text[-1:].isalpha():
-            raise InputError(f"{text!r} has a unit that this instrument does not take")
+            raise InputError(
+                f"{text!r} has a unit, but this instrument's drive level is a plain number"
+            )
         self._set(power=parse_quantity(text) if text else None)
 
     def _edit_segments(self) -> None:

@@ -1,4 +1,4 @@
-"""The part of the Kits page that measures a kit under the calibration in force."""
+"""The part of the Kits page that measures a kit with the active calibration."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -64,7 +64,7 @@ class CharacteriseForm(StateWidget):
         self.name.show_value(self._name)
         self.thru.setVisible(calibration is not None and len(calibration.ports) == 2)
         steps, step = self._steps(), self._next()
-        tell(self.basis, "" if obstacle else f"Its standards are measured under {calibration}.")
+        tell(self.basis, "" if obstacle else f"Its standards are corrected with {calibration}.")
         marks = (f"{'✓' if each.name in self._sweeps else '○'} {each.title}" for each in steps)
         tell(self.progress, "    ".join(marks))
         self.instruction.setText(
@@ -159,7 +159,7 @@ class CharacteriseForm(StateWidget):
             self._leave()
             session.kits_changed.emit(str(path))
             text = "; ".join(
-                [f"saved {name}, which the wizard offers from now on", *result.caveats]
+                [f"saved {name}; you can now choose it when you calibrate", *result.caveats]
             )
             if result.caveats:
                 session.notices.say(text, "warning")

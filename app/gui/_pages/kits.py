@@ -41,7 +41,7 @@ _SIDE_LETTERS = 56
 
 
 class KitsPage(StateWidget):
-    """Edits stay with their kit while another is looked at, until the window closes."""
+    """Unsaved edits of a kit are kept while another kit is shown, until the window closes."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.display.changed)
@@ -64,10 +64,10 @@ class KitsPage(StateWidget):
         self.data = self.button("", self._switch_data)
         self.summary, self.source = prose(tone=""), prose()
         self.smith, self.phase = CurvePlot("smith"), CurvePlot("unwrapped-phase")
-        self.save = self.button("Save", self._save, "Among your own kits", tone="primary")
+        self.save = self.button("Save", self._save, "Save it with your own kits", tone="primary")
         self.revert = self.button("Revert", lambda: self._set(self._saved))
         self.solve = self.button(
-            "Solve again", self._solve_again, "Solve the calibration in force with this kit"
+            "Solve again", self._solve_again, "Solve the active calibration with this kit"
         )
         self.characterising = CharacteriseForm(session, lambda: self._characterise(False))
         self._lay_out()
@@ -175,7 +175,7 @@ class KitsPage(StateWidget):
         self.reflect_if_seen()
 
     def _edit(self, **changes: Any) -> None:
-        """A changed preset takes another name, and no longer claims the preset's source."""
+        """An edited preset gets another name, and its source says that it was edited."""
         kit = replace(self.kit, **changes)
         if self._key in PRESETS and kit != self._saved:
             name = f"{kit.name}, edited" if kit.name == self._saved.name else kit.name
@@ -229,7 +229,7 @@ class KitsPage(StateWidget):
         path = keep_kit(self.kit, replacing=self._key)
         self._edits.pop(self._key, None)
         self.session.kits_changed.emit(str(path))
-        self.session.notices.say(f"Saved {path}; the wizard offers it from now on")
+        self.session.notices.say(f"Saved {path}; you can now choose it when you calibrate")
 
     def _solve_again(self) -> None:
         session, kit = self.session, self.kit

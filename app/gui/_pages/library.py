@@ -37,13 +37,17 @@ class LibraryPage(StateWidget):
         if header := self.list.header():
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.currentItemChanged.connect(self._describe)
-        self.use = self.button("Use", self._use, "It brings back its sweep", tone="primary")
+        self.use = self.button(
+            "Use", self._use, "Apply this calibration and restore its sweep", tone="primary"
+        )
         self.list.itemActivated.connect(self.use.click)
         self.redo = self.button("Redo a step", lambda: session.wizard.reopen(self._calibration()))
         self.save = self.button(
             "Save as…", lambda: session.saving.save_calibration(self._calibration())
         )
-        self.export = self.button("Export terms…", self._export, "As Touchstone, into a folder")
+        self.export = self.button(
+            "Export terms…", self._export, "Save them in a folder as Touchstone files"
+        )
         self.delete = self.button("Delete", self._ask_to_delete)
         self.terms, self.facts = TermsView(), prose(tone="")
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -79,7 +83,7 @@ class LibraryPage(StateWidget):
         self.reflect_if_seen()
 
     def _fill(self, in_force: Calibration | None, file: Path | None) -> None:
-        """The calibration in force is listed too, wherever it came from."""
+        """The active calibration is listed too, even if it is not in the library."""
         self.list.clear()
         self._rows = list(self._entries)
         file = file or Path()
@@ -155,7 +159,7 @@ class LibraryPage(StateWidget):
             self._reload()
 
         if entry:
-            actions = {"Delete for good": lambda: delete(entry.path)}
+            actions = {"Delete permanently": lambda: delete(entry.path)}
             notices.say(f"Delete {entry.path.name}?", "warning", actions=actions)
 
 

@@ -20,7 +20,7 @@ from .._widgets.layouts import column, form, holder, row
 _WIDTHS = {1.0: "Thin", 1.7: "Normal", 2.5: "Thick", 3.5: "Very thick"}
 _TEXT_SIZES = {percent: f"{percent} %" for percent in (90, 100, 115, 130, 150)}
 _USES = ("S11", "S21", "S12", "S22", "5th", "6th", "7th")
-_BAND_HINT = "Double-click to edit. Your country may allow more or less than its region."
+_BAND_HINT = "Double-click to edit. The band limits in your country may differ."
 
 
 class PreferencesPage(StateWidget):
@@ -106,7 +106,7 @@ class PreferencesPage(StateWidget):
         self.session.preferences_changed.emit()
 
     def _set_region(self, region: Region) -> None:
-        """The bands that the user has added stay."""
+        """The bands that the user has added are kept."""
         own = [band for band in self.session.settings.bands_in_use if band.group == OWN]
         self._set(region=region, bands=[*own, *bands_of(region)] if own else None)
 

@@ -1,4 +1,4 @@
-"""Named set-ups: keep all the settings of a job, and bring them back."""
+"""Named set-ups: save all the settings of a job, and restore them."""
 
 from PyQt6.QtWidgets import QLineEdit, QListWidget
 
@@ -8,8 +8,8 @@ from .._widgets.basic import StateWidget, heading, prose
 from .._widgets.layouts import column, row
 
 _WHAT = (
-    "A set-up holds the sweep, the calibration, the live trace's steps, the limits, the analysis, "
-    "the plots and the markers. Your memories and files stay as they are."
+    "A set-up stores the sweep, the calibration, the live trace's steps, the limits, the "
+    "analysis, the plots and the markers. Your memories and files are not changed."
 )
 
 
@@ -28,7 +28,7 @@ class SetupsPage(StateWidget):
         self.save = self.button("", self._save)
         self.use = self.button("Use", self._use, tone="primary")
         self.delete = self.button("Delete", self._delete)
-        self._doomed = ""
+        self._to_delete = ""
         parts = row(self.name, self.save), self.list, row(self.use, self.delete, None)
         column(heading("Set-ups", 1.3), prose(_WHAT), *parts, on=self, margin=14)
 
@@ -46,7 +46,7 @@ class SetupsPage(StateWidget):
     def _enable(self) -> None:
         taken = self.name.text().strip().casefold() in map(str.casefold, setup_names())
         self.save.setText("Replace that set-up" if taken else "Save the present set-up")
-        self._doomed = ""
+        self._to_delete = ""
         self.delete.setText("Delete")
         for button in (self.use, self.delete):
             button.setEnabled(bool(self._chosen))
@@ -63,9 +63,9 @@ class SetupsPage(StateWidget):
         self.session.go("plots")
 
     def _delete(self) -> None:
-        if self._doomed == self._chosen:
+        if self._to_delete == self._chosen:
             delete_setup(self._chosen)
             self.reflect()
         else:
-            self._doomed = self._chosen
-            self.delete.setText("Delete for good")
+            self._to_delete = self._chosen
+            self.delete.setText("Delete permanently")

@@ -26,16 +26,16 @@ _FIRST_MODEL = "nanovna-h4"
 _FROM_A_FILE = "from a file"
 _VISA_LIBRARIES = {None: "Automatic", "@py": "Built-in (pyvisa-py)", "@ivi": "The vendor's VISA"}
 _VISA_HELP = (
-    "What opens addresses such as GPIB0::16::INSTR. Automatic takes the library that pyvisa is "
-    "configured for, or else the built-in one. The vendor's VISA is the one installed on this "
-    "computer, from Keysight, NI or R&S."
+    "The library that opens addresses such as GPIB0::16::INSTR. Automatic uses the library that "
+    "pyvisa is configured for, or else the built-in one. The vendor's VISA is the one from "
+    "Keysight, NI or R&S that is installed on this computer."
 )
 _LIBRARY_FILES = "Libraries (*.dll *.so *.so.* *.dylib)"
-_TIMEOUT_HELP = "How long the instrument may be silent, beyond the time that its sweep needs"
+_TIMEOUT_HELP = "How long to wait for an answer, in addition to the sweep time"
 
 
 class StartPage(StateWidget):
-    """USB ports are listed while it is in sight. The network is searched only on request."""
+    """USB ports are listed while the page is visible. The network is searched only on request."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.link.changed)
@@ -62,7 +62,7 @@ class StartPage(StateWidget):
         column(scrolled(holder(middle)), on=self)
         QWidget.setFocusProxy(self, self.address)
         self._timer = QTimer(self)
-        self._timer.timeout.connect(self._look)
+        self._timer.timeout.connect(self._list_usb_ports)
         self._timer.start(_FIRST_LOOK_MS)
 
     def reflect(self) -> None:
@@ -89,7 +89,7 @@ class StartPage(StateWidget):
         self._show_link_options()
         count = len(self._on_usb) + len(self._on_network)
         self.found.setText(
-            f"Found {count} instrument{'s' * (count > 1)}."
+            f"Found {count} instrument{'s' if count > 1 else ''}."
             if count
             else "No NanoVNA is on USB. Plug one in, or type an address."
         )
@@ -156,14 +156,16 @@ class StartPage(StateWidget):
     def _take_timeout(self, text: str) -> None:
         seconds = parse_quantity(text, "s") if text else None
         if seconds is not None and not SHORTEST_TIMEOUT <= seconds <= LONGEST_TIMEOUT:
-            raise InputError(f"give from {SHORTEST_TIMEOUT:g} to {LONGEST_TIMEOUT:g} seconds")
+            raise InputError(
+                f"give a time from {SHORTEST_TIMEOUT:g} to {LONGEST_TIMEOUT:g} seconds"
+            )
         self.session.settings.timeout = seconds
         self.reflect_if_seen()
 
     def _simulators(self) -> QFrame:
         self.model = Choice("Simulator", {_FIRST_MODEL: "NanoVNA-H4"}, lambda _: None)
         start = self.button("Start the simulator", self._start_simulator)
-        words = "It speaks the real protocol, and has antennas, filters and standards to attach."
+        words = "It uses the real protocol, and has antennas, filters and standards to attach."
         parts = (heading("Try a simulator"), prose(words), self.model, row(start, None))
         return card(column(*parts), margin=14)
 
@@ -188,7 +190,7 @@ class StartPage(StateWidget):
             raise InputError("choose an instrument, or type its address")
         self.session.link.open(self.address.text())
 
-    def _look(self) -> None:
+    def _list_usb_ports(self) -> None:
         """The drivers and simulators are imported here, once the window is up."""
         self._timer.setInterval(_LOOK_AGAIN_MS)
         if self.isVisible() and not self._finder.pending:
@@ -210,7 +212,8 @@ class StartPage(StateWidget):
             self._on_network = [each for each in found if each not in self._on_usb]
             if not self._on_network:
                 self.session.notices.say(
-                    "no instrument answered; one that serves only a socket needs its address typed",
+                    "no instrument answered; if yours has only a socket connection, type its "
+                    "address",
                     "warning",
                 )
             self.reflect_if_seen()

@@ -1,4 +1,4 @@
-"""A calibration's error terms, named both ways."""
+"""A calibration's error terms, with their names and their symbols."""
 
 from collections.abc import Iterator
 
@@ -20,8 +20,8 @@ _GROUPS = {
     "transmission": ("load_match", "transmission_tracking", "isolation"),
 }
 _EQUATIONS = {
-    "reflection": "A device's Γ reads as  r + tt′·Γ / (1 − r′·Γ).",
-    "transmission": "What the other port reflects, passes and leaks.",
+    "reflection": "The measured Γ is  r + tt′·Γ / (1 − r′·Γ).",
+    "transmission": "Load match, transmission tracking and isolation.",
 }
 _VIEWS = {"phase": "Phase", "unwrapped-phase": "Unwrapped phase", "polar": "Polar"}
 

@@ -1,4 +1,4 @@
-"""The Analyse page: one button for each kind, and its answer, live."""
+"""The Analyse panel: a button for each kind of analysis, and the live result."""
 
 import functools
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from .analysis_options import OptionForm
 from .schematic import Schematic
 
 _KINDS_IN_A_ROW = 4
-# These stand above the answer, and the rest below it.
+# This many options are shown above the result, and the rest below it.
 _FIRST_OPTIONS = 2
 
 
@@ -45,7 +45,9 @@ class AnalysePanel(StateWidget):
         self._figures, self.omitted = column(gap=2), prose(tone="warning")
         self._cells: dict[str, tuple[OneLine, QLabel]] = {}
         self.zoom = self.button("Zoom in", model.zoom_in, "Sweep again around the resonance")
-        self.unzoom = self.button("Zoom out", model.zoom_out, "Go back to the sweep before")
+        self.unzoom = self.button(
+            "Zoom out", model.zoom_out, "Go back to the sweep before the zoom"
+        )
         self.add = self.button("Add to the batch", model.add_to_batch, "To compare several devices")
         self.save = self.button("Save the table…", self._save_table)
         self.clear = self.button("End the batch", model.clear_batch)
@@ -81,7 +83,7 @@ class AnalysePanel(StateWidget):
             self._make_forms(kind)
         stale = display.stale and display.active is display.live
         if not kind:
-            tell(self.summary, "What is on the analyzer? Choose above.", "muted")
+            tell(self.summary, "What is connected to the analyzer? Choose above.", "muted")
         elif result is None:
             waiting = "Working…" if display.shown else "There is no trace yet."
             tell(
@@ -160,7 +162,9 @@ class AnalysePanel(StateWidget):
             self._cells[title][1].setText(text)
 
     def _reveal(self, result: AnalysisResult | None) -> None:
-        """Once for each choice, see to it that there is a plot for what the analysis draws."""
+        """Make sure that a plot shows the analysis's annotations. This is done once for each
+        choice.
+        """
         if (
             result is None
             or not result.figures

@@ -73,7 +73,7 @@ class BudgetPanel(StateWidget):
     def _worked(self, budget: Budget) -> None:
         self._working = False
         shown = self.session.display.shown
-        # The correction may have been switched off meanwhile.
+        # The correction may have been switched off in the meantime.
         self._show(budget if shown and shown.trace.uncertainty is not None else None)
 
     def _failed(self, error: Exception) -> None:
@@ -92,13 +92,13 @@ class BudgetPanel(StateWidget):
         self.subject.setText(f"{budget.parameter} {where}: each source's share of the variance")
         for index, (source, share) in enumerate(budget.shares.items()):
             name, bar = OneLine(), QProgressBar()
-            name.say(source + " (estimate)" * (source in budget.estimated))
+            name.say(f"{source} (estimate)" if source in budget.estimated else source)
             bar.setValue(round(100 * share))
             figures = f"{100 * share:.0f} %, u = {budget.contributions[source].max():.2g}"
             self._sources.addWidget(name, 2 * index, 0)
             self._sources.addWidget(amount := plain_label(figures, "muted"), 2 * index, 1)
             self._sources.addWidget(bar, 2 * index + 1, 0, 1, 2)
-            # Left to Qt, they would appear a frame late, and flicker with every sweep.
+            # Without this, Qt would show them one frame late, and they would flicker.
             for widget in (name, amount, bar):
                 widget.show()
 
@@ -110,7 +110,7 @@ class BudgetPanel(StateWidget):
             return str(error)
         if not display.uncertainty:
             return "the uncertainty is switched off"
-        return "an uncertainty belongs to a whole, corrected sweep"
+        return "the uncertainty needs a complete, corrected sweep"
 
     def _state(self, name: str, text: str) -> None:
         display = self.session.display
@@ -122,5 +122,5 @@ class BudgetPanel(StateWidget):
         if text:
             stated[name] = parse_quantity(text)
             if not 0 <= stated[name] <= 0.5:
-                raise InputError("it is a reflection from 0 to 0.5, such as 0.001 for −60 dB")
+                raise InputError("give a reflection from 0 to 0.5, such as 0.001 for −60 dB")
         display.edit(assumptions=stated)

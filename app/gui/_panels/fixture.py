@@ -37,7 +37,7 @@ class FixturePanel(StateWidget):
         self.symmetric = tick(
             "Assume a symmetric device",
             lambda on: change_fixture(session, assume_symmetric=on),
-            "Lets a sweep without S12 and S22 be de-embedded or renormalised",
+            "Allows de-embedding and renormalising a sweep that has no S12 and S22",
         )
         self._ports: dict[int, _PortFields] = {}
         self._port_column = column(gap=10)
@@ -47,7 +47,7 @@ class FixturePanel(StateWidget):
         column(
             row(self.title, None, self.enabled),
             self._above,
-            prose("Taken off after the correction, from top to bottom."),
+            prose("Applied after the correction, from top to bottom."),
             self._port_column,
             BoardFields(session),
             heading("Reference impedance"),
@@ -73,7 +73,7 @@ class FixturePanel(StateWidget):
             self._port_column.insertWidget(sorted(self._ports).index(port), self._ports[port])
         for port, fields in self._ports.items():
             fields.setVisible(port in ports)
-        # With many ports, the pairs are what is wanted most, and would be far out of sight.
+        # With many ports, the pairs matter most, and at the bottom they would be off the screen.
         place = self._above if len(measured) > 2 else self._below
         if place.indexOf(self._pairs) < 0:
             place.addWidget(self._pairs)
@@ -92,10 +92,14 @@ class _PortFields(StateWidget):
         self.delay = self.entry(f"Delay of port {port}", self._take_delay, "0 ps, one way")
         self.loss = self.entry(f"Loss of port {port}", self._take_loss, "0 dB at 1 GHz")
         self.file = OneLine()
-        fit = self.button("Fit", self._fit, "With the far end open or shorted: fit delay and loss")
+        fit = self.button(
+            "Fit", self._fit, "Fit the delay and loss. The far end must be open or shorted."
+        )
         fit.setAccessibleName(f"Fit port {port}")
         choose = self.button(
-            f"De-embed on port {port}", self._choose, "A two-port, its port 1 towards the analyzer"
+            f"De-embed on port {port}",
+            self._choose,
+            "A two-port file. Its port 1 faces the analyzer.",
         )
         self.clear = self.button(f"Remove the file of port {port}", lambda: self._set_file(None))
         files = row(self.file, with_icon(choose, "open"), with_icon(self.clear, "close"), gap=4)
@@ -142,7 +146,7 @@ class _PortFields(StateWidget):
         if display.stale and display.active is display.live:
             raise InputError("the trace is stale; sweep again before fitting")
         if self._port not in ports_of(network):
-            raise InputError(f"the trace does not hold port {self._port}")
+            raise InputError(f"the trace does not have port {self._port}")
         self._set_extension(fit_port_extension(network, ports_of(network).index(self._port) + 1))
 
     def _choose(self) -> None:

@@ -52,7 +52,7 @@ class LimitsPanel(StateWidget):
         self.accept = tick(
             "Judge despite the finding",
             lambda on: display.edit(accept_findings=on),
-            "Otherwise no limit passes while the calibration shows a mistake",
+            "Without this, no limit passes while the calibration shows a mistake",
         )
         self._lay_out()
         session.limit_wanted.connect(self._propose)

@@ -9,7 +9,7 @@ from .._widgets.basic import StateWidget, press_with_space, prose, tell, tick
 from .._widgets.layouts import column, row
 
 _PORT_COUNTS = {count: f"{count} ports" for count in range(3, 9)}
-_LOADS_TIP = "Give each port its own load. Its reflection is then taken out of the result."
+_LOADS_TIP = "Use a separate load for each port. The result is then corrected for its reflection."
 _FOLDER_TIP = "Sweeps named after their steps, such as 1-2.s2p and load3.s1p"
 
 

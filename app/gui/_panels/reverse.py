@@ -7,8 +7,8 @@ from .._widgets.layouts import column, row
 from .._wizard.connection_diagram import Drawing, Hookup
 
 _WHY = (
-    "This instrument drives only port 1, so its live trace is partly corrected. One sweep each "
-    "way round gives all four S-parameters, fully corrected."
+    "This instrument drives only port 1, so its live trace is only partly corrected. One sweep in "
+    "each direction gives all four S-parameters, fully corrected."
 )
 
 
@@ -44,5 +44,8 @@ class ReversePanel(StateWidget):
             self.setFocus()
         self.measure.setEnabled(reversal.possible and not reversal.busy)
         self.cancel.setVisible(turned or reversal.busy)
-        held = "The plots hold the full two-port. Save it, or keep it as a memory; Run goes live."
+        held = (
+            "The plots show the full two-port. Save it, or keep it as a memory. Run returns to "
+            "the live trace."
+        )
         tell(self.held, held if self.session.display.held else "")

@@ -25,7 +25,7 @@ _HINT = (
     "Keep the trace as a memory to compare against, or drop Touchstone and CSV files anywhere on "
     "the window."
 )
-# A memory keeps the trace that it was divided by, although that may have gone since.
+# A memory keeps the trace that it was divided by, even if that trace has been removed.
 _AS_KEPT = "as kept"
 
 
@@ -43,7 +43,7 @@ class TracesPanel(StateWidget):
         self.list.itemSelectionChanged.connect(self._chosen)
         self.facts = prose()
         self.correct = self.button(
-            "Correct", display.correct, "Correct this raw sweep with the calibration in force"
+            "Correct", display.correct, "Correct this raw sweep with the active calibration"
         )
         self.save = self.button("Save…", session.saving.save_sweep, "Ctrl+S")
         self.remove = self.button("Remove", lambda: display.remove(display.active))
@@ -52,10 +52,10 @@ class TracesPanel(StateWidget):
             for name, title in _ARITHMETIC.items()
         }
         self.offset = self.entry("Offset", self._take_offset, "0 dB")
-        self.offset.setToolTip("Added to the transmissions: 30 dB for an attenuator of 30 dB")
+        self.offset.setToolTip("Added to the transmissions. Enter 30 dB for a 30 dB attenuator.")
         self.smoothing = self.choice("Smoothing", _SMOOTHINGS, lambda n: display.edit(smoothing=n))
         self.hold = self.choice("Hold", _HOLDS, lambda kind: display.edit(hold=kind and Hold(kind)))
-        self.hold.setToolTip("Choose it again to start afresh")
+        self.hold.setToolTip("Choose it again to restart the hold")
         steps = (*self._operands.values(), self.offset, self.smoothing, self.hold)
         column(
             heading("Traces"),
@@ -130,7 +130,7 @@ class TracesPanel(StateWidget):
             self.facts.setText("\n".join(f"{key}: {text}" for key, text in rows if key in _FACTS))
 
     def _chosen(self) -> None:
-        """A hidden trace is not made active by the click that may be meant for its tick box."""
+        """Do not activate a hidden trace, because the click may be meant for its check box."""
         for item in self.list.selectedItems():
             if (trace := self._listed[self.list.row(item)]).visible:
                 self.session.display.activate(trace)

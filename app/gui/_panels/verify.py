@@ -17,14 +17,17 @@ _TONES: dict[str, Tone] = {"pass": "good", "inconclusive": "warning", "fail": "b
 _CHECKS = {
     "device": (
         "Known device",
-        "Connect a device whose data you have, and that is not one of the standards. This is the "
-        "check that shows accuracy.",
+        "Connect a device that has known data and is not one of the standards. Only this check "
+        "shows accuracy.",
     ),
-    "t-check": ("T-check", "Join the ports with a tee that has any lossy load on its third arm."),
+    "t-check": (
+        "T-check",
+        "Connect the ports through a tee, with any lossy load on its third arm.",
+    ),
     "repeatability": (
         "Repeatability",
         "Connect one of the standards again. This shows drift and repeatability, not accuracy: a "
-        "wrong standard repeats just as well. Offset standards draw arcs, not dots.",
+        "wrong standard repeats just as well. Offset standards appear as arcs, not dots.",
     ),
 }
 
@@ -40,7 +43,9 @@ class VerifyPanel(StateWidget):
         self.file = OneLine()
         self._uncertainty: float | None = None
         self.uncertainty = self.entry("Its uncertainty", self._take_uncertainty, "as the file says")
-        self.uncertainty.setToolTip("The standard uncertainty of Re and of Im of the known data")
+        self.uncertainty.setToolTip(
+            "The standard uncertainty of the real and imaginary parts of the known data"
+        )
         files = row(self.file, with_icon(self.button("Choose its data", self._choose), "open"))
         files.setStretch(0, 1)
         self._files = holder(files)

@@ -1,4 +1,4 @@
-"""The analysis of the active trace. It runs in another thread, and only while it is in sight."""
+"""The analysis of the active trace. It runs in another thread, and only while it is visible."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ AT_THE_MARKER = "at"
 
 
 class Analysing(QObject):
-    """``result`` is of the active trace, or else ``problem`` may say why there is none."""
+    """`result` is the analysis of the active trace. If it is `None`, `problem` may say why."""
 
     changed = pyqtSignal(arguments=[])
 
@@ -48,7 +48,7 @@ class Analysing(QObject):
 
     @property
     def request(self) -> Analysis | None:
-        """What is being worked out; nothing while the page is hidden."""
+        """The analysis to run; `None` while the page is hidden."""
         return self.request_for(self.stored.kind) if self._in_sight and self.stored.kind else None
 
     @property
@@ -81,7 +81,7 @@ class Analysing(QObject):
             for kind in filter(None, (stored.kind, *stored.options)):
                 Analysis(kind, **stored.options.get(kind, {}))
         except InputError as error:
-            self._notices.warn(f"the settings of the analysis did not come back: {error}")
+            self._notices.warn(f"the analysis settings could not be restored: {error}")
         else:
             self.stored, self.batch, self.before_zoom = stored, {}, None
             self._follow()
@@ -96,7 +96,7 @@ class Analysing(QObject):
             self._follow()
 
     def set_option(self, name: str, value: Any) -> None:
-        """``None`` leaves it to the analysis. A value that is refused changes nothing."""
+        """Set an option; `None` selects its default. An invalid value changes nothing."""
         kind, options = self.stored.kind, self.stored.options
         typed = Analysis(kind, **{**options.get(kind, {}), name: value}).typed()
         self.stored = replace(self.stored, options={**options, kind: typed})
@@ -138,12 +138,12 @@ class Analysing(QObject):
         self.changed.emit()
 
     def zoom_in(self) -> None:
-        """Sweep again around the resonance, as often as it takes."""
+        """Sweep again around the resonance, until it is resolved."""
         link, display = self._link, self._display
         if link.connection is None or display.active is not display.live:
             raise InputError("only the live trace can be swept again; connect an instrument")
         if self.result is None or display.stale or display.held:
-            raise InputError("there is no fresh result to zoom in on; press Run")
+            raise InputError("there is no current result to zoom in on; press Run")
         self._zoom_on(self.result)
 
     def zoom_out(self) -> None:
@@ -177,7 +177,7 @@ class Analysing(QObject):
         shown = active.shown if request else None
         if self._zoom_awaits != self._link.sweep or active.role != "live" or request is None:
             self._zoom_awaits = None
-        # Only a newer sweep of the same subject may leave the last figures standing for a moment.
+        # The old figures stay visible only while a newer sweep of the same subject is analysed.
         stale = active is self._display.live and self._display.stale
         self._fresh_starts += self._was_stale and not stale
         self._was_stale = stale

@@ -27,7 +27,7 @@ _QUIET_MS = 1500
 
 
 class Storage(QObject):
-    """``looks`` is set by the window, and gives the workspace's fields that only it knows."""
+    """The window sets `looks` to a function that returns its own fields of the workspace."""
 
     setup_used = pyqtSignal(arguments=[])
 
@@ -58,11 +58,11 @@ class Storage(QObject):
 
     @property
     def workspace(self) -> Workspace:
-        """As it was at the start."""
+        """The workspace as it was when the program started."""
         return self._file.content
 
     def restore(self) -> None:
-        """All that needs no other file. Nothing is connected, and nothing is swept."""
+        """Restore the parts that need no other file. Nothing is connected or swept."""
         stored = self.workspace
         try:
             limits = _limits_of(stored)
@@ -95,17 +95,17 @@ class Storage(QObject):
 
     def save_setup(self, name: str) -> None:
         if self._display.calibration and not self._display.calibration_file:
-            raise InputError("the calibration has no file for the set-up to name; save it first")
+            raise InputError("a set-up needs a calibration that is saved in a file; save it first")
         workspace = self._gather(with_traces=True)
         if workspace.live.subtract or workspace.live.divide_by:
             raise InputError(
-                "a set-up holds no other traces, so it cannot keep the trace arithmetic; "
+                "a set-up cannot store other traces, so it cannot keep the trace arithmetic; "
                 "switch that step off first"
             )
         save_setup(name, workspace)
 
     def use_setup(self, name: str) -> None:
-        """All is read and checked first, so a set-up that cannot be used changes nothing."""
+        """Everything is read and checked first, so a set-up that cannot be used changes nothing."""
         stored, link, display = load_setup(name), self._link, self._display
         limits, problems = _limits_of(stored), []
         steps = display.files.restored_steps(stored.live, problems)
@@ -136,14 +136,14 @@ class Storage(QObject):
             self._settings.save(settings)
             self._file.save(workspace)
         except FileError as error:
-            self._notices.say(f"the workspace is not kept: {error}", "warning", topic="disk")
+            self._notices.say(f"the workspace cannot be saved: {error}", "warning", topic="disk")
             return
         self._saved = state
         if with_traces:
             self._display.files.remove_unused_copies()
 
     def close(self) -> None:
-        """Save no more, since the window that tells its looks is going."""
+        """Stop saving, because the window that provides `looks` is closing."""
         self._timer.blockSignals(True)
 
     def _gather(self, with_traces: bool) -> Workspace:
@@ -157,7 +157,7 @@ class Storage(QObject):
             **self.looks(),
         )
         if not with_traces:
-            # Closing before the files have been read must not forget them.
+            # If the window closes before the files are read, they must stay in the workspace.
             return workspace
         files.begin_saving()
         return replace(
@@ -193,7 +193,7 @@ class Storage(QObject):
             self._missing(problem)
 
     def _missing(self, cause: object) -> None:
-        self._notices.warn(f"part of the workspace did not come back: {cause}")
+        self._notices.warn(f"part of the workspace could not be restored: {cause}")
 
 
 def _stored_limit(limit: Limit | FigureLimit) -> dict[str, Any]:

@@ -1,7 +1,7 @@
-"""The look at the bare port that is offered once a new calibration is in force.
+"""The bare-port check that is offered after a new calibration is applied.
 
-It costs no press: the live sweep shows when the last standard comes off. Whoever connects the
-device instead has skipped it.
+The user does not have to press anything: the live sweep shows when the last standard is removed. If
+the user connects the device instead, the check is skipped.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,7 +21,7 @@ _SAVED = "Calibrated, and saved"
 
 
 class BarePortLook:
-    """``revised`` puts a calibration in force in place of the one that was looked at."""
+    """`revised` is called to replace the checked calibration with its updated version."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class BarePortLook:
         elif seen == "like a short":
             self._watch = None
             answers = {"Nothing is on: mend it": self._look, "Something is on": self._skip}
-            text = "this reads like a short. If the port is bare, the short and open were swapped"
+            text = "this looks like a short. If the port is bare, the short and open were swapped"
             self._say(text, answers, warning=True)
 
     @property
@@ -70,7 +70,7 @@ class BarePortLook:
         self._say(f"{_SAVED} in the library", self._actions)
 
     def _look(self) -> None:
-        """The user says that the ports are bare, so a swap is certain and is mended."""
+        """The user confirms that the ports are bare, so a swap is certain and is corrected."""
 
         def work(job: Job) -> tuple[Calibration, str] | None:
             procedure = Procedure.reopen(self._calibration)
@@ -87,7 +87,7 @@ class BarePortLook:
         if self._applies:
             self._link.perform(work, self._done)
         else:
-            self._notices.say("that calibration is no longer in force", "warning")
+            self._notices.say("that calibration is no longer active", "warning")
 
     def _keep(self, job: Job, *, mended: bool) -> tuple[Calibration, str]:
         with caveats_only():
@@ -95,7 +95,7 @@ class BarePortLook:
         job.bench.remember(calibration)
         news = bare_port.CONFIRMED
         if mended:
-            news = "the short and the open were swapped, and that is now mended"
+            news = "the short and the open were swapped, and this is now fixed"
         try:
             calibration.save(self._place)
         except FileError as error:

@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 
 class CalibrationInForce:
-    """``address`` is that of the instrument with which it was last used."""
+    """`address` is the address of the instrument that the calibration was last used with."""
 
     def __init__(self, link: InstrumentWorker, display: Display, notices: Notices) -> None:
         self.address = ""
         self._link, self._display, self._notices = link, display, notices
 
     def use(self, calibration: "Calibration | None", file: Path | None = None) -> None:
-        """Put a calibration in force, with the sweep that it was made with."""
+        """Apply a calibration, and restore the sweep that it was made with."""
         link = self._link
         self._notices.dismiss("calibration")
         self.address = link.address if link.connection else ""
@@ -34,7 +34,7 @@ class CalibrationInForce:
     def use_with(
         self, sweep: Sweep, calibration: "Calibration | None", file: Path | None, address: str
     ) -> None:
-        """As in a set-up, whose sweep and power may be other than the calibration's."""
+        """Apply a set-up's calibration. Its sweep and power may differ from the calibration's."""
         self._link.set_sweep(sweep)
         self._notices.dismiss("calibration")
         self.address = address
@@ -44,7 +44,7 @@ class CalibrationInForce:
             self.meet_instrument(keep_power=True)
 
     def resume(self, calibration: "Calibration", file: Path, address: str) -> None:
-        """Bring back that of the last start, unless an instrument is connected already."""
+        """Restore the calibration of the last run, unless an instrument is already connected."""
         if self._link.connection is None:
             self._display.set_calibration(calibration, file)
             self._link.set_ports(calibration.ports)
@@ -58,7 +58,7 @@ class CalibrationInForce:
             self._notices.warn(f"the calibration's sweep cannot be restored: {error}")
 
     def meet_instrument(self, *, keep_power: bool = False) -> None:
-        """Turn the calibration off if it was for another instrument than the one just connected."""
+        """After connecting, turn the calibration off if it belongs to another instrument."""
         link, calibration = self._link, self._display.calibration
         if calibration and self._left_over(calibration):
             self.use(None)
@@ -80,6 +80,6 @@ class CalibrationInForce:
         moved = self.address != connection.address
         if calibration.acquisition is None:
             return moved
-        # Two simulators of one model differ in their errors, and only their addresses tell.
+        # Two simulators of one model have different errors, and only their addresses differ.
         other_simulator = moved and connection.simulator is not None
         return other_simulator or not connection.made(calibration.acquisition)

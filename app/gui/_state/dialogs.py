@@ -17,7 +17,7 @@ ANYTHING = f"All that vnabench reads ({_SWEEP_NAMES} *.vcal *.cal *.toml *.calki
 
 
 class Dialogs:
-    """Each gives ``None`` or nothing if the user thinks better of it."""
+    """Each method returns `None` or an empty list if the user cancels."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -29,7 +29,7 @@ class Dialogs:
         return next(iter(self._ask(title, kinds, QFileDialog.FileMode.ExistingFile)), None)
 
     def save(self, title: str, name: str) -> Path | None:
-        """``name`` is the proposal, whose ending is added to a name that has none."""
+        """`name` is the proposed file name. Its extension is added to a name without one."""
         kinds = f"{Path(name).suffix[1:].upper()} files (*{Path(name).suffix})"
         return next(iter(self._ask(title, kinds, QFileDialog.FileMode.AnyFile, name)), None)
 

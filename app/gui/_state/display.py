@@ -25,7 +25,7 @@ _ARITHMETIC = ("subtract", "divide_by")
 
 
 class Display(QObject):
-    """``drawn`` tells of new ``traces``, and ``changed`` of anything else.
+    """`drawn` signals new `traces`, and `changed` signals any other change.
 
     ``switching`` comes just before another trace becomes active.
 
@@ -113,13 +113,13 @@ class Display(QObject):
             remedy = "choose another trace" if self.others else "open a file"
             raise InputError(f"the live trace has no sweep yet; press Run, or {remedy}")
         if active.shown.source.planned is not None:
-            raise InputError("the sweep is not finished; wait for its end")
+            raise InputError("the sweep is not finished; wait until it ends")
         return active.shown
 
     def set_connected(self, connected: bool) -> None:
         if connected != self._connected:
             self._connected = connected
-            # The live trace may have left the list, and with it the last one in sight.
+            # The live trace may have left the list, and it may have been the only visible one.
             self.active.visible = True
             self._redraw()
 
@@ -139,7 +139,7 @@ class Display(QObject):
         self._draw()
 
     def mark_stale(self) -> None:
-        """A held result stays what it was, whatever happens on the bench."""
+        """Mark the live trace as stale. A held result never becomes stale."""
         if self.source and self.source not in self._outdated and not self.held:
             # A large sweep may still be on its way to the screen, behind an older one.
             self._outdated = [self.source, *([self.live.shown.source] if self.live.shown else [])]
@@ -197,14 +197,14 @@ class Display(QObject):
             return present(source, corrected, "", uncertain=False).trace.network
 
     def add(self, trace: WindowTrace) -> None:
-        """A file that is opened again takes the place of its older self."""
+        """Add a trace. A file that is opened again replaces its earlier trace."""
         older = next((t for t in self.others if trace.path and t.path == trace.path), None)
         if older:
             self._notices.dismiss("undo")
             trace.label, trace.colours = older.label, older.colours
             self.others[self.others.index(older)] = trace
         else:
-            trace.label = self._free(trace.label)
+            trace.label = self._unused_label(trace.label)
             self.others.append(trace)
         self._redo(trace)
 
@@ -213,13 +213,13 @@ class Display(QObject):
         shown, taken = self.require_whole(), {trace.label for trace in self.others}
         source, steps = shown.source, self.active.in_force
         if steps.hold:
-            # No one raw sweep gives a held trace, so the result itself is kept.
+            # A held trace comes from many raw sweeps, so the result itself is stored.
             source, steps = SweepSource(shown.outcome.network), Processing()
         label = next(name for n in itertools.count(1) if (name := f"Memory {n}") not in taken)
         self.add(WindowTrace(label, "memory", source, steps))
 
     def correct(self) -> None:
-        """Give the active file or memory the calibration in force. A refusal changes nothing."""
+        """Apply the active calibration to the active file or memory. An error changes nothing."""
         if self.calibration is None:
             raise InputError("there is no calibration to correct with; open one, or calibrate")
         source = self.require_whole().source
@@ -233,13 +233,15 @@ class Display(QObject):
         """Set the active trace's ``subtract`` or ``divide_by`` to another trace, as it is shown."""
         if other and self.active.role == "file" and other in self._built_on(self.active):
             raise InputError(
-                f"{other.label} is itself worked out from {self.active.label}; "
-                "remove that step first, or keep one of them as a memory"
+                f"{other.label} is itself calculated from {self.active.label}; remove that step "
+                "first, or keep one of them as a memory"
             )
         self.edit(None, **{operation: other and _as_operand(other)})
 
     def renew_arithmetic(self) -> None:
-        """After steps were brought back: the traces that they name may have changed since."""
+        """Update the trace arithmetic after steps were restored, as its operands may have
+        changed.
+        """
         for trace in self.others:
             self._pass_on(trace)
         self.changed.emit()
@@ -247,7 +249,7 @@ class Display(QObject):
     def lose_file(self, path: Path) -> None:
         """A file has been overwritten, so the trace that was read from it becomes a memory.
 
-        Read again at the next start, a saved result would get its steps a second time.
+        If it were read again at the next start, its steps would be applied a second time.
         """
         self.files.forget(path)
         for trace in self.others:
@@ -256,12 +258,12 @@ class Display(QObject):
         self.changed.emit()
 
     def set_visible(self, trace: WindowTrace, visible: bool) -> None:
-        """What is saved and judged must be in sight, so a hidden trace is not the active one."""
+        """The active trace is saved and tested, so it must be visible."""
         in_sight = [other for other in self.listed if other.visible and other is not trace]
         if not visible and trace is self.active:
             if not in_sight:
                 self.changed.emit()
-                raise InputError("the only trace in sight cannot be hidden; remove it instead")
+                raise InputError("the only visible trace cannot be hidden; remove it instead")
             self._chosen = in_sight[0]
         trace.visible = visible
         self._redraw()
@@ -269,7 +271,7 @@ class Display(QObject):
     def rename(self, trace: WindowTrace, label: str) -> None:
         if label.strip() not in ("", trace.label):
             users = self._users_of(trace)
-            trace.label = self._free(label.strip())
+            trace.label = self._unused_label(label.strip())
             self._notices.dismiss("undo")
             self._presenter.redo(trace)
             self._give(users, _as_operand(trace), (trace,))
@@ -296,7 +298,9 @@ class Display(QObject):
         self.changed.emit()
 
     def _users_of(self, operand: WindowTrace) -> list[tuple[WindowTrace, str]]:
-        """The traces whose arithmetic follows this one, and how. A memory stays what it was."""
+        """The traces that use this one in their arithmetic, with the operation. Memories
+        are fixed.
+        """
         followers = [t for t in (self.live, *self.others) if t.role != "memory"]
         return [
             (trace, operation)
@@ -321,14 +325,14 @@ class Display(QObject):
         operand: Network | None,
         behind: tuple[WindowTrace, ...],
     ) -> None:
-        """``behind`` are the traces that the change has come through; it never returns to one."""
+        """`behind` lists the traces that are already updated, to prevent a loop."""
         for user, operation in users:
             if user not in behind:
                 user.processing = replace(user.processing, **{operation: operand})
                 self._presenter.redo(user)
                 self._pass_on(user, behind)
 
-    def _free(self, label: str) -> str:
+    def _unused_label(self, label: str) -> str:
         taken = {trace.label for trace in (self.live, *self.others)}
         numbered = (f"{label} ({number})" for number in itertools.count(2))
         return next(name for name in itertools.chain([label], numbered) if name not in taken)

@@ -10,7 +10,7 @@ from .jobs import Job
 
 
 class HandsFree:
-    """``procedure`` is called, and ``watcher`` is fed, in the bench's thread alone."""
+    """`procedure` is called, and `watcher` is fed, only in the bench's thread."""
 
     def __init__(
         self,
@@ -31,7 +31,9 @@ class HandsFree:
         return self.state != "off"
 
     def start(self, *, bare: bool = False) -> None:
-        """Without ``bare``, the user's word that the ports are, it asks for that if it must."""
+        """`bare` means the user has confirmed that the ports are bare. Otherwise it asks if
+        needed.
+        """
         self.stop()
         self.state, turn = "starting", self._turn
         repeats = max(self._settings.repeats, 2)

@@ -29,7 +29,7 @@ _RESTORING_SECONDS = 30
 
 
 class InstrumentWorker(QObject):
-    """``outdated`` tells that the sweeps so far no longer show what is asked for or connected."""
+    """`outdated` signals that earlier sweeps no longer match the settings or the connections."""
 
     changed = pyqtSignal(arguments=[])
     opened = pyqtSignal(arguments=[])
@@ -128,7 +128,7 @@ class InstrumentWorker(QObject):
         self.start_afresh()
 
     def start_afresh(self) -> None:
-        """Drop the sweep under way, since something has changed beneath it."""
+        """Discard the current sweep, because the settings or the connections have changed."""
         self.outdated.emit()
         self._resume()
 
@@ -154,7 +154,7 @@ class InstrumentWorker(QObject):
         done: Callable[[_Result], object] | None = None,
         failed: Failed | None = None,
     ) -> None:
-        """Do something with the bench. Live sweeps make way, and begin anew afterwards."""
+        """Run a job on the bench. Live sweeps stop, and start again afterwards."""
         self.require()
         self._live.set()
         self.jobs += 1
@@ -185,7 +185,7 @@ class InstrumentWorker(QObject):
         self.changed.emit()
 
     def _if_current(self, report: Callable[[Any], object]) -> Callable[[Any], object]:
-        """What comes from an earlier connection is of no interest."""
+        """Ignore results that come from an earlier connection."""
         turn = self._turn
         return lambda outcome: turn == self._turn and report(outcome)
 
@@ -194,7 +194,7 @@ class InstrumentWorker(QObject):
         self.sweep, self.seconds_per_sweep = within(self.sweep, connection), None
         recent = [connection.address, *self._settings.recent]
         self._settings.recent = list(dict.fromkeys(recent))[:_RECENT_KEPT]
-        # A real source stays off until it is asked for: the device may not stand its power.
+        # A real instrument does not sweep until asked, as its power could damage the device.
         self.mode = "continuous" if connection.simulator else "stopped"
         self.opened.emit()
         self._resume()
@@ -245,7 +245,7 @@ class InstrumentWorker(QObject):
             self._notices.fail(error)
             return
         self.state, self.rf_is_off = "lost", False
-        text = f"Lost the {self.require().identity}, and reconnecting: {error}"
+        text = f"Lost the {self.require().identity}; reconnecting: {error}"
         self._notices.say(text, "bad", topic="link")
         self._retry.start(_RETRY_MS)
         self.outdated.emit()
@@ -274,7 +274,7 @@ class InstrumentWorker(QObject):
     def _close_bench(self) -> None:
         bench, self._bench = self._bench, None
         if bench:
-            # A simulator ends here, so it matters to nobody if it could not be restored.
+            # The simulator stops here, so a warning that it was not restored does not matter.
             with caveats_only() if bench.simulator else contextlib.nullcontext():
                 bench.close()
 

@@ -30,7 +30,7 @@ class Connection:
         return str(self.identity)
 
     def made(self, acquisition: Acquisition | None) -> bool:
-        """Whether a sweep is known to be this instrument's."""
+        """Whether a sweep is known to come from this instrument."""
         signed = acquisition and (acquisition.instrument, acquisition.serial)
         return signed == (self.name, self.identity.serial)
 
@@ -56,7 +56,7 @@ class Preview:
 def within(sweep: Sweep, connection: Connection) -> Sweep:
     """The sweep, or as much of it as a newly connected instrument can do."""
     able = connection.capabilities
-    # One instrument's drive level is another's dBm, so a power is never carried over.
+    # Power is in dBm on some instruments and a drive level on others, so it is not kept.
     bandwidth = sweep.bandwidth if sweep.bandwidth in able.bandwidths else None
     sweep = replace(sweep, bandwidth=bandwidth, power=None)
     for wish in (sweep, FIRST_SWEEP):

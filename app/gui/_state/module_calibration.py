@@ -1,4 +1,4 @@
-"""The wizard's one press: an electronic module takes the place of every step."""
+"""Calibrating from the wizard with an electronic module, which does all the steps."""
 
 from pathlib import Path
 
@@ -90,7 +90,7 @@ class ModuleCalibrating(QObject):
 
 
 def _kept(job: Job, calibration: Calibration) -> tuple[Calibration, Path | FileError]:
-    """There is no step to redo by hand, so a calibration with a mistake is not applied."""
+    """A calibration with a mistake is not applied, because no step can be repeated by hand."""
     if mistakes := [finding for finding in calibration.findings if finding.is_mistake]:
         raise CalibrationError(
             f"the module's calibration was not applied, because {mistakes[0].evidence}; check "

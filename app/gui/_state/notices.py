@@ -29,7 +29,7 @@ class Notice:
 
 
 class Notices(QObject):
-    """The notices by topic, the newest last, and a log of all that there have been."""
+    """The notices by topic, with the newest last, and a log of all notices."""
 
     changed = pyqtSignal(arguments=[])
     _warned = pyqtSignal(str, arguments=["text"])
@@ -68,7 +68,7 @@ class Notices(QObject):
         self.changed.emit()
 
     def warn(self, text: str) -> None:
-        """Show a doubt, which stays until it is dismissed."""
+        """Show a warning, which stays until it is dismissed."""
         self.say(text, "warning", topic=text)
 
     def dismiss(self, topic: str = "outcome") -> None:
@@ -82,8 +82,8 @@ class Notices(QObject):
             self.say(str(error), "bad")
             return
         text = (
-            f"vnabench has a fault of its own ({type(error).__name__}: {error}); your measurements "
-            "are kept, and the Log has the details to report"
+            f"vnabench had an internal error ({type(error).__name__}: {error}); your measurements "
+            "are kept, and the Log has the details for a bug report"
         )
         if (old := self.shown.get("fault")) is None or old.text != sentence(text):
             self.log.append("".join(traceback.format_exception(error)))
@@ -123,7 +123,7 @@ class Notices(QObject):
 
 @contextlib.contextmanager
 def caveats_only() -> Iterator[None]:
-    """Drop this thread's warnings, where the traces carry the same words as caveats."""
+    """Suppress this thread's warnings. Use it where the traces show the same text as caveats."""
     before, _thread.quiet = getattr(_thread, "quiet", False), True
     try:
         yield

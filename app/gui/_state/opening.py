@@ -49,7 +49,7 @@ class Opening(QObject):
         self.open(self._dialogs.open_many("Open", kinds))
 
     def open(self, paths: Iterable[Path]) -> None:
-        """Sweeps, calibrations, kits and limits. One bad file does not keep the others out."""
+        """Open sweeps, calibrations, kits and limits. One bad file does not stop the others."""
         for path in paths:
             if not holds_a_sweep(path):
                 import_calibration()
@@ -73,7 +73,7 @@ class Opening(QObject):
                 self._notices.dismiss(str(path))
                 self.open([Path(f"{path}#{number}")])
 
-        text = f"{path.name} holds {len(labels)} sweeps; choose one"
+        text = f"{path.name} contains {len(labels)} sweeps; choose one"
         actions = {"Choose…": lambda: show(self._dialogs.block(labels))}
         if len(labels) <= _MOST_BLOCK_BUTTONS:
             text += f" ({'; '.join(f'{n}: {label}' for n, label in enumerate(labels, 1))})"
@@ -125,7 +125,7 @@ def import_calibration() -> None:
 
 
 def load_calibration(path: Path) -> "Calibration":
-    """With its findings worked out, which takes too long for the window's thread."""
+    """Load it and calculate its findings now, because that is too slow for the window's thread."""
     from ....calibration import Calibration
 
     with caveats_only():

@@ -78,7 +78,7 @@ class PairWalk(QObject):
         if procedure.calibration is not self._display.calibration:
             raise InputError(
                 "the calibration has changed since the first pair; press Start again. If the "
-                "set-up is the same, press Open folder to go on with the measured pairs"
+                "set-up is the same, press Open folder to continue with the measured pairs"
             )
         if procedure.folder is None:
             procedure.keep_in(unused(home() / "pairs" / f"{datetime.now():%Y-%m-%d %H-%M-%S}"))
@@ -109,11 +109,11 @@ class PairWalk(QObject):
         with caveats_only():
             sweeps = {step: Network.load(path) for step, path in sweeps_kept_in(folder).items()}
         if not sweeps:
-            raise FileError(folder, "holds no file named after a pair, such as 1-2.s2p")
+            raise FileError(folder, "contains no file named after a pair, such as 1-2.s2p")
         ports = max(self.ports, *(max(ports_in(step)) for step in sweeps))
         raw = any(is_raw(each) or not each.measured.all() for each in sweeps.values())
         if raw and self._display.calibration is None:
-            raise FileError(folder, "holds raw sweeps; open their calibration first")
+            raise FileError(folder, "contains raw sweeps; open their calibration first")
         procedure = PairProcedure(
             ports, self._display.calibration if raw else None, loads=self.loads
         )
@@ -168,6 +168,6 @@ class PairWalk(QObject):
         self.assembly, self._trace = assembly, WindowTrace(network.name, "memory", source)
         display.add(self._trace)
         display.activate(self._trace)
-        # It shows only the last pair. Run brings it back.
+        # The live trace shows only the last pair, so hide it. Run shows it again.
         display.set_visible(display.live, False)
         self.changed.emit()

@@ -79,12 +79,12 @@ class Reversal(QObject):
         return self._link.connection, self._link.sweep, self._display.calibration
 
     def _check(self) -> None:
-        """Both sweeps must be taken alike."""
+        """Cancel if the settings change, because both sweeps need the same settings."""
         if (self.busy or self.forward) and self._conditions() != self._begun_with:
             self.cancel()
 
     def _taken_over(self) -> None:
-        """A device that the user has turned round must not be turned back for them."""
+        """If the user has turned the device round, the simulator must not turn it back."""
         if self.busy or self.forward is not None:
             self._simulated.set_automatic(False)
 

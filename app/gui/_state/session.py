@@ -40,7 +40,7 @@ _TICK_MS = 250
 
 
 class Session(QObject):
-    """Makes the parts, hands each what it needs, and does the jobs that concern several."""
+    """Creates and connects the parts of the state, and does the jobs that involve several."""
 
     kits_changed = pyqtSignal(str, arguments=["newest"])
     preferences_changed = pyqtSignal(arguments=[])
@@ -126,7 +126,7 @@ class Session(QObject):
             self.errands.submit(lambda: address, self.link.open)
 
     def run(self, *, once: bool = False) -> None:
-        """Whoever starts a sweep wants to see it, so the live trace becomes the active one."""
+        """Start sweeping, and make the live trace the active one."""
         self.link.run("single" if once else "continuous")
         self.display.activate(self.display.live)
 
@@ -165,11 +165,15 @@ class Session(QObject):
             self.analysing.close()
             self.display.close()
             self.errands.close(10)
-        late = [] if restored else ["the instrument did not answer, and may not be as it was found"]
+        late = (
+            []
+            if restored
+            else ["the instrument did not answer, so its settings may not be restored"]
+        )
         return [*self.notices.warnings, *late]
 
     def _use_new_calibration(self, calibration: "Calibration", place: Path | FileError) -> None:
-        """Put the wizard's result in force. ``place`` is its file, or why it has none."""
+        """Apply the wizard's result. `place` is its file, or the error from saving it."""
         from ....calibration import Procedure
         from .bare_port_look import BarePortLook
 
@@ -181,7 +185,7 @@ class Session(QObject):
             # Its sweeps were taken on the set-up as it was before.
             self.display.clear()
         self.in_force.use(calibration, None if isinstance(place, FileError) else place)
-        # Whoever applies a calibration despite its findings has overridden them.
+        # A user who applies a calibration despite its findings has accepted them.
         accepted = any(finding.is_mistake for finding in calibration.findings)
         self.display.edit(self.display.live, accept_findings=accepted)
         self.library_changed.emit()
@@ -192,10 +196,13 @@ class Session(QObject):
             actions["Measure both directions"] = lambda: self.go("reverse")
         if isinstance(place, FileError):
             save = {"Save it elsewhere": lambda: self.saving.save_calibration(calibration)}
-            text = f"the calibration is in force, but not saved: {place}"
+            text = f"the calibration is applied, but not saved: {place}"
             self.notices.say(text, "bad", topic="unsaved", actions=save)
         elif calibration.findings:
-            text = "the calibration is in force despite its findings, and marks every trace"
+            text = (
+                "the calibration is applied despite its findings; every trace shows them as a "
+                "warning"
+            )
             self.notices.say(text, "warning", actions=actions)
         elif calibration is not self.module.made and Procedure.reopen(calibration).unconfirmed:
             self._look = BarePortLook(
@@ -224,7 +231,7 @@ class Session(QObject):
             display.take_next(SweepSource(part, planned=planned))
 
     def _collect_garbage_here(self) -> None:
-        """Python collects in whichever thread it likes, and Qt crashes if that frees a widget."""
+        """Collect only in the window's thread, as Qt crashes if another thread frees a widget."""
 
         def collect() -> None:
             counts = zip(gc.get_count(), (700, 10, 100), strict=True)

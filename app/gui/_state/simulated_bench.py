@@ -1,4 +1,4 @@
-"""The user's hands on a simulator: what is attached, and the cable to the computer."""
+"""The user's actions on a simulator: attaching devices and unplugging the cable."""
 
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class SimulatedBench(QObject):
-    """With ``automatic``, guided steps make their own connections. ``handled`` is a manual one."""
+    """With `automatic`, guided steps make their own connections. `handled` signals a manual one."""
 
     changed = pyqtSignal(arguments=[])
     handled = pyqtSignal(arguments=[])
@@ -68,5 +68,5 @@ class SimulatedBench(QObject):
 
 def simulator_of(job: Job) -> "Simulator":
     if job.bench.simulator is None:
-        raise InputError("this instrument is no simulator")
+        raise InputError("this instrument is not a simulator")
     return job.bench.simulator

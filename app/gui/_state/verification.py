@@ -1,4 +1,4 @@
-"""Checking the calibration in force."""
+"""Verifying the active calibration."""
 
 import contextlib
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Verifying(QObject):
 
     @property
     def result(self) -> Verification | None:
-        """The last verdict, if it is on the calibration in force."""
+        """The last verdict, if it belongs to the active calibration."""
         last = self._last
         return last[1] if last and last[0] is self._display.calibration else None
 
@@ -60,7 +60,7 @@ class Verifying(QObject):
         return [s for s in steps if s.name in done and not s.follows and s.name != "isolation"]
 
     def forget(self) -> None:
-        """A verdict must not stand beside another check than its own."""
+        """Clear the verdict, so that it is not shown beside a different check."""
         self._last = None
         self.changed.emit()
 

@@ -106,7 +106,7 @@ class Calibrating(QObject):
         self._act(lambda walk, job: walk.follow(plan), failed=refused)
 
     def keep_kit(self) -> None:
-        """The proposed kit is the user's own."""
+        """Record that the user has confirmed the proposed kit."""
         self.choose(kit=self.plan.kit)
 
     def start_again(self) -> None:
@@ -150,7 +150,7 @@ class Calibrating(QObject):
         self._capture(lambda walk, job: walk.measure(repeats, job.progress, job.cancel))
 
     def relabel(self, finding: Finding) -> None:
-        self._act(lambda walk, job: walk.relabel(finding), self._apply_if_sound)
+        self._act(lambda walk, job: walk.relabel(finding), self._apply_if_ready)
 
     def discard_step(self) -> None:
         self._act(lambda walk, job: walk.discard())
@@ -201,12 +201,14 @@ class Calibrating(QObject):
         self._was_automatic = self._simulated.connects_itself
         self._link.set_preview(Preview(self._link.ports, self._take_preview))
         self._link.perform(lambda job, aside=self._aside: aside.take_off(job.bench))
-        self._spare_module()
+        self._protect_module()
         self._link.run()
         self._navigation.go("wizard")
 
-    def _spare_module(self) -> None:
-        """The preview waits for this job, so it never begins at a power that harms a module."""
+    def _protect_module(self) -> None:
+        """The preview waits for this job, so it never starts at a power that could damage a
+        module.
+        """
         from ....drivers._internal import danger_to_module
 
         def done(danger: str) -> None:
@@ -291,7 +293,7 @@ class Calibrating(QObject):
         def done(standing: Standing) -> None:
             self.measuring, self.unfinished = False, None
             self.look_failed = looking and bool(standing.look_at) and not standing.looked
-            self._apply_if_sound(standing)
+            self._apply_if_ready(standing)
 
         self.measuring, self.hands_free.message, self.hands_free.asking = True, "", False
         self._notices.dismiss()
@@ -305,7 +307,9 @@ class Calibrating(QObject):
         self._watch()
 
     def _interrupted(self, error: Exception) -> None:
-        """A full disk, say, is reported after the sweep has been recorded."""
+        """An error such as a full disk can come after the sweep is recorded, so refresh the
+        steps.
+        """
         self.measuring = False
         if isinstance(error, VnaBenchError):
             self._look_again()
@@ -315,8 +319,8 @@ class Calibrating(QObject):
         if self.standing:
             self._link.perform(lambda job: _standing(self._own_walk(), False), self._stand)
 
-    def _apply_if_sound(self, standing: Standing) -> None:
-        if standing.sound and self._active:
+    def _apply_if_ready(self, standing: Standing) -> None:
+        if standing.ready_to_apply and self._active:
             self.apply()
 
     def _applied(

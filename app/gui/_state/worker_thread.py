@@ -13,7 +13,7 @@ Failed = Callable[[Exception], object]
 
 
 class Runner(QObject):
-    """``failed`` hears of the errors that a job's submitter does not ask for."""
+    """`failed` receives the errors of jobs that have no error handler of their own."""
 
     _posted = pyqtSignal(object, arguments=["report"])
 
@@ -54,7 +54,7 @@ class Runner(QObject):
                 self._thread.start()
 
     def post_newest(self, topic: str, report: Callable[[], object]) -> None:
-        """From a job: call this in the window's thread, in place of any that still waits."""
+        """Call `report` in the window's thread. It replaces a waiting report of the same topic."""
         with self._lock:
             waiting, self._newest[topic] = topic in self._newest, report
         if not waiting:

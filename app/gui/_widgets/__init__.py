@@ -1,1 +1,1 @@
-"""The plain parts that the pages are made of."""
+"""The basic widgets that the pages are made of."""

@@ -90,7 +90,7 @@ def submenu(menu: QMenu, title: str) -> QMenu:
 
 
 def combo(tip: str, titles: Mapping[Any, str], choose: Callable[[Any], object]) -> QComboBox:
-    """``choose`` hears only of the user's own choices."""
+    """A combo box. `choose` is called only when the user makes the choice."""
     made = QComboBox()
     made.setToolTip(tip)
     made.setAccessibleName(tip)

@@ -22,7 +22,7 @@ Part = QWidget | QLayout | None
 
 
 def column(*parts: Part, on: QWidget | None = None, margin: int = 0, gap: int = 8) -> QBoxLayout:
-    """``None`` stands for empty room that stretches."""
+    """`None` adds stretchable space."""
     return _filled(QVBoxLayout(on), parts, margin, gap)
 
 

@@ -1,4 +1,4 @@
-"""What needs the user's word: findings with their remedies, and work to resume."""
+"""The findings with their remedies, and the offer to resume an unfinished calibration."""
 
 import functools
 
@@ -14,8 +14,8 @@ from .._widgets.basic import StateWidget, literal, prose
 from .._widgets.layouts import card, column, empty, row
 
 _MOST_REDO_BUTTONS = 2
-# The options that mend these findings, where measuring again would not.
-_MENDED_BY = {"thru-phase": "Thru delay", "reflect-phase": "Reflect and Reflect delay"}
+# The options that fix these findings. Measuring again would not help.
+_FIXED_BY = {"thru-phase": "Thru delay", "reflect-phase": "Reflect and Reflect delay"}
 
 
 class Findings(StateWidget):
@@ -48,8 +48,8 @@ class Findings(StateWidget):
     def _offer(self, procedure: Procedure) -> QFrame:
         done = ", ".join(procedure.step(name).title.lower() for name in procedure.measured)
         return _card(
-            f"An unfinished calibration is waiting: {procedure.method.title}, {procedure.sweep}. "
-            f"It has {done}.",
+            f"There is an unfinished calibration: {procedure.method.title}, {procedure.sweep}. "
+            f"Already measured: {done}.",
             "muted",
             self.button("Resume", self._wizard.resume),
             self.button("Discard", self._wizard.discard_unfinished),
@@ -58,9 +58,9 @@ class Findings(StateWidget):
     def _finding(self, finding: Finding, standing: Standing) -> QFrame:
         wizard, buttons = self._wizard, []
         text = f"{sentence(finding.evidence)} {sentence(finding.remedy)}"
-        if option := _MENDED_BY.get(finding.kind):
+        if option := _FIXED_BY.get(finding.kind):
             return _card(
-                f"{text} Set {option} at the left; the sweeps are kept.",
+                f"{text} Set {option} on the left; the sweeps are kept.",
                 "warning",
                 detail=finding.detail,
             )

@@ -39,13 +39,15 @@ class WizardPage(StateWidget):
         self.no = self.button("No", wizard.hands_free.decline, "Wait until the trace changes")
         self.apply = self.button("Apply", wizard.apply)
         self.module = self.button(
-            "Use module", session.module.start, "Let a LibreCAL or an ECal module do every step"
+            "Use module", session.module.start, "Let a LibreCAL or an ECal module do all the steps"
         )
         self.hands_free = tick(
-            "&Hands-free", wizard.set_hands_free, "Measure each standard once it is on and steady"
+            "&Hands-free",
+            wizard.set_hands_free,
+            "Measure each standard as soon as it is connected and stable",
         )
-        self.discard = self.button("Clear step", wizard.discard_step, "Forget this step's sweeps")
-        self.again = self.button("Start again", wizard.start_again, "Throw the steps away")
+        self.discard = self.button("Clear step", wizard.discard_step, "Delete this step's sweeps")
+        self.again = self.button("Start again", wizard.start_again, "Delete all the measured steps")
         self._lay_out()
         wizard.previewed.connect(self._draw)
         session.link.progressed.connect(self._show_progress)
@@ -55,10 +57,11 @@ class WizardPage(StateWidget):
         wizard = self._wizard
         standing, measuring = wizard.standing, wizard.measuring
         if measuring:
-            # Otherwise the focus would slide from a disabled control into an entry, and take Space.
+            # Otherwise the focus would move from a disabled control to a field, which would take
+            # Space.
             self.setFocus()
         doing = self.session.module.doing
-        # The kit and the steps at the left are not the module's.
+        # The kit and the steps on the left do not apply to a module.
         self._side.setVisible(not doing)
         if self.checklist.reflect():
             QTimer.singleShot(0, self._show_current_step)
@@ -99,7 +102,7 @@ class WizardPage(StateWidget):
         self._draw()
 
     def _show_current_step(self) -> None:
-        """The steps of many ports do not fit on a small screen. Before the first, the plan must."""
+        """Scroll to the current step. Before the first step, keep the method and kit visible."""
         if self._wizard.begun and (item := self.checklist.currentItem()):
             middle = self.checklist.y() + self.checklist.visualItemRect(item).center().y()
             self._side.ensureVisible(0, middle, 0, 2 * self.fontMetrics().height())
@@ -108,16 +111,19 @@ class WizardPage(StateWidget):
         if self._wizard.measuring:
             return "Measuring: keep the cables still."
         if self._wizard.hands_free.state == "awaits bare ports":
-            return "Hands-free must see nothing connected first, to recognise the first standard."
+            return (
+                "Hands-free needs a sweep with nothing connected first, to recognise the first "
+                "standard."
+            )
         if message := self._wizard.hands_free.message:
             words = message.removesuffix(standing.current.instruction)
-            return f"Hands-free: {words or 'it is measured once it is on and steady.'}"
+            return f"Hands-free: {words or 'it is measured as soon as it is connected and stable.'}"
         if left := len(standing.remaining):
-            return f"{left} step{'s' * (left > 1)} to go, in any order. {standing.sweep}."
+            return f"{left} step{'s' if left > 1 else ''} to go, in any order. {standing.sweep}."
         if standing.lacks:
             return sentence(f"it still needs {standing.lacks}")
         if standing.findings:
-            return "Every step is measured, but something looks wrong. Mend it before you apply it."
+            return "Every step is measured, but something looks wrong. Fix it before you apply it."
         return "Every step is measured. Apply it, or choose a step to measure again."
 
     def _lay_out(self) -> None:
@@ -161,7 +167,7 @@ class WizardPage(StateWidget):
             self.progress.setValue(round(100 * fraction))
 
     def _draw(self) -> None:
-        """The raw entry that the step is about, beside what it should be."""
+        """Draw the raw parameter of the current step, and its expected value."""
         standing, live, lines = self._wizard.standing, self._wizard.live, []
         view = "smith"
         if self.session.module.doing:
@@ -180,7 +186,7 @@ class WizardPage(StateWidget):
             lines.append(Line("raw reflection", live.f, live.s[:, 0, 0]))
         self.smith.set_view(view)
         self.smith.set_lines(lines)
-        # A reflection is foreseen only to a few hundredths, which in dB would look like a fault.
+        # The expected reflection is accurate only to a few hundredths, which looks wrong in dB.
         self.magnitude.set_lines(lines[:1] if view == "smith" else lines)
 
 

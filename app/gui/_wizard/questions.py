@@ -1,4 +1,4 @@
-"""What the wizard asks beside the steps: which kit it is, and for a look at the bare port."""
+"""The wizard's questions: which kit is used, and the bare-port check."""
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QLabel, QPushButton
@@ -24,12 +24,12 @@ class Questions(StateWidget):
         wizard = self._wizard
         doubt, ports = wizard.kit_doubt, wizard.standing.look_at if wizard.standing else ()
         self._kit_card.setVisible(bool(doubt))
-        self._kit_words.setText(f"{sentence(doubt)} Choose yours at the left.")
+        self._kit_words.setText(f"{sentence(doubt)} Choose your kit on the left.")
         self._look_card.setVisible(bool(ports))
         self._look.setEnabled(not wizard.measuring)
-        why = "The bare port can decide."
+        why = "A sweep of the bare port can decide this."
         if wizard.standing and wizard.standing.looked:
-            why = "If the port was not bare when it was seen, look again."
+            why = "If something was connected during the bare-port check, repeat the check."
         asked = f"{why} Take everything off {bare_port.off_ports(ports)}."
         self._look_words.setText(sentence(bare_port.UNCLEAR) if wizard.look_failed else asked)
 

@@ -26,7 +26,7 @@ _REPEATS = (1, 2, 3, 5, 10)
 
 
 def _lengths(text: str) -> tuple[float, ...]:
-    """Parted by semicolons, or by a comma and a space, which no decimal comma has."""
+    """Split at semicolons, or at a comma with a space, so that decimal commas still work."""
     return tuple(_length(part) for part in re.split(r";|,\s", text) if part.strip())
 
 
@@ -39,17 +39,17 @@ def _length(text: str) -> float:
 _TYPED: dict[str, tuple[str, str, Callable[[str], Any], Callable[[Any], str]]] = {
     "thru_delay": (
         "Thru delay",
-        "roughly, if long",
+        "approximate, if long",
         parse_delay,
         lambda s: format_quantity(s, "s", 7),
     ),
     "line_lengths": (
         "Line lengths",
-        "beyond the thru: 5 mm; 20 mm",
+        "minus the thru: 5 mm; 20 mm",
         _lengths,
         lambda lengths: "; ".join(format_quantity(metres, "m", 7) for metres in lengths),
     ),
-    "permittivity": ("Permittivity", "effective, roughly", parse_quantity, number),
+    "permittivity": ("Permittivity", "effective, approximate", parse_quantity, number),
     "reflect_delay": (
         "Reflect delay",
         "0 ps, one way",
@@ -97,7 +97,7 @@ class SetupForm(StateWidget):
         }
         self.thrus = self.choice("Thrus", {}, lambda thrus: self._set_option("thrus", thrus))
         self.load = self.entry("Load resistance", self._take_load, "as the kit says")
-        self.load.setToolTip("What an ohmmeter reads across the load")
+        self.load.setToolTip("The DC resistance of the load, measured with an ohmmeter")
         self.reflect_kind = self.choice(
             "Reflect",
             {"short": "near a short", "open": "near an open"},
@@ -105,12 +105,14 @@ class SetupForm(StateWidget):
         )
         self.repeats = self.choice(
             "Sweeps a step",
-            {n: f"{n} a step" + ", noise unknown" * (n == 1) for n in _REPEATS},
+            {n: f"{n} per step" if n > 1 else "1 per step, noise unknown" for n in _REPEATS},
             lambda n: setattr(session.settings, "repeats", n),
         )
         self.typed = {name: self._typed_entry(name) for name in _TYPED}
         self.typed["length_uncertainty"].setToolTip("The standard uncertainty of each length")
-        self.typed["reflect_uncertainty"].setToolTip("How much its Γ may differ between the ports")
+        self.typed["reflect_uncertainty"].setToolTip(
+            "How much the reflect's Γ may differ between the ports"
+        )
         self.description = prose()
         self._form = form(
             [
@@ -228,6 +230,6 @@ def _port_choices(method: Method, able: Capabilities) -> dict[tuple[int, ...], s
     sets = [ports for n in method.port_counts for ports in itertools.combinations(numbers, n)]
     usable = [ports for ports in sets if ports[0] == 1 or not able.one_path]
     if able.ports > 4:
-        # Every set of so many ports would make a list of hundreds.
+        # With so many ports, all combinations would make a list of hundreds.
         usable = [ports for ports in usable if len(ports) < 3 or ports[-1] - ports[0] < len(ports)]
     return {ports: in_prose(map(str, ports)) for ports in usable}

@@ -76,7 +76,7 @@ def test_a_memory_keeps_its_2x_thru_and_its_pads_when_their_files_are_gone(new_u
     for name in ("thru", "open"):
         (tmp_path / f"{name}.s2p").unlink()
     user = opened(new_user)
-    user.sees("did not come back")
+    user.sees("could not be restored")
     shown = {trace.label: trace.network.s for trace in user.area.traces}
     assert np.abs(shown["Memory 1"] - on_board.s)[F < 3e9].max() < 0.02
     np.testing.assert_allclose(shown["Memory 2"], on_wafer.s, atol=1e-12)

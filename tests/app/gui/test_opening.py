@@ -16,7 +16,7 @@ from vnabench.app.gui._state.dialogs import Dialogs
 def test_a_block_is_chosen_and_comes_back_at_the_next_start(new_user, tmp_path):
     (tmp_path / "amplifier.txt").write_text(SWEEPS["biases.mdf"])
     user = new_user(tmp_path / "amplifier.txt")
-    user.sees("holds 2 sweeps; choose one (1: Vg = -1; 2: Vg = 0)")
+    user.sees("contains 2 sweeps; choose one (1: Vg = -1; 2: Vg = 0)")
     user.click("Open 2")
     user.until(lambda: user.session.display.others)
     user.leave()

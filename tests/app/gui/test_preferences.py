@@ -129,7 +129,7 @@ def test_a_set_up_brings_back_a_job(user, own_home):
     user.sees("no such file")
     assert user.session.link.sweep.points == 5
     user.click("Delete")
-    user.click("Delete for good")
+    user.click("Delete permanently")
     assert user.listed("Set-ups") == []
 
 

@@ -104,7 +104,7 @@ def test_arithmetic_follows_through_other_traces_and_never_in_a_circle(start, fl
     divide(user, "a.s1p", "b.s1p")
     divide(user, "b.s1p", "c.s1p")
     divide(user, "c.s1p", "a.s1p")
-    user.sees("is itself worked out from c.s1p")
+    user.sees("is itself calculated from c.s1p")
     assert user.removable() == []
     user.open(flat("c.s1p", 0.8))
     np.testing.assert_allclose(shown(user, "a.s1p"), 0.1 / (0.2 / 0.8))
@@ -151,7 +151,7 @@ def test_a_missing_file_takes_only_its_own_step_from_the_fixture(start, flat, tm
     first.leave()
     (tmp_path / "line.s2p").unlink()
     user = start()
-    user.sees("did not come back")
+    user.sees("could not be restored")
     assert user.removable() == ["port extension 100 ps"]
 
 

@@ -340,7 +340,7 @@ def test_the_library_restores_a_sweep_and_shows_the_error_terms(user, tmp_path, 
     user.click("Library")
     user.click("Delete")
     assert list((own_home / "calibrations").iterdir())
-    user.click("Delete for good")
+    user.click("Delete permanently")
     assert not list((own_home / "calibrations").iterdir())
 
 

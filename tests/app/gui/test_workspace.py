@@ -117,7 +117,7 @@ def test_a_damaged_file_is_set_aside(own_home, content):
     (aside,) = own_home.iterdir()
     assert stored.content == Workspace()
     assert aside.read_bytes() == content
-    assert f"set aside as {aside.name}" in stored.problem
+    assert f"renamed to {aside.name}" in stored.problem
 
 
 def test_the_window_tells_of_damaged_files_and_starts_on_defaults(new_user, own_home):

@@ -1,1 +1,1 @@
-"""What only the window needs, but which needs no Qt."""
+"""Logic that only the window uses, but that does not need Qt."""

@@ -1,4 +1,4 @@
-"""The kit that the user chose for each instrument. One that was only proposed is no choice."""
+"""The kit that the user chose for each instrument. A kit that was only proposed is not stored."""
 
 from .....drivers import Capabilities, Identity
 from ...._workflow.compatibility import proposed_kit

@@ -19,7 +19,7 @@ UNITS: Mapping[Units, str] = {"keysight": "Keysight", "rs": "Rohde & Schwarz", "
 
 
 class Row(NamedTuple):
-    """``blank`` is what an empty row stands for."""
+    """One row of the form. `blank` is the meaning of an empty field."""
 
     key: str
     title: str
@@ -96,7 +96,7 @@ def values_of(standard: Standard, units: Units, z0: float) -> dict[str, float]:
 
 
 def edited(standard: Standard, key: str, value: float | None, units: Units, z0: float) -> Standard:
-    """The standard with one row changed; ``None`` blanks it."""
+    """The standard with one row changed; `None` clears the row."""
     values = values_of(standard, units, z0) | {key: value}
     table: dict[str, Any] = without_none(values)
     if isinstance(standard, DataStandard):
@@ -121,10 +121,10 @@ def known_kits() -> dict[str, str]:
 
 
 def keep_kit(kit: Kit, *, replacing: str = "") -> Path:
-    """Save among the user's kits, over no other kit than the one it is ``replacing``."""
+    """Save as a user's kit. Only the kit in `replacing` may be overwritten."""
     path = _place_of(kit)
     if _is_preset(kit):
-        raise InputError(f"{kit.name!r} is the name of a built-in kit; give yours another")
+        raise InputError(f"{kit.name!r} is the name of a built-in kit; give yours another name")
     if path.exists() and str(path) != replacing:
         raise InputError(f"you have a kit named {path.stem!r} already; give this one another name")
     make_folder(path.parent)
@@ -133,7 +133,7 @@ def keep_kit(kit: Kit, *, replacing: str = "") -> Path:
 
 
 def adopt_kit(kit: Kit, source: Path) -> Path:
-    """Copy an opened kit among the user's, under a name of its own if it differs from theirs."""
+    """Copy an opened kit to the user's kits. It is renamed if a different kit has its name."""
     if source.parent == home() / "kits":
         return source
     name, number = kit.name, 1

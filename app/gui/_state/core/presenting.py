@@ -18,7 +18,7 @@ Correction = Literal["off", "exact", "interpolated", "out of range", "does not f
 
 @dataclass(frozen=True, eq=False)
 class SweepSource:
-    """A sweep as it came. ``planned`` are all its frequencies, while it is still filling.
+    """A sweep before processing. While it is incomplete, `planned` has all its frequencies.
 
     ``uncertainty`` comes with a result that was corrected before it became a trace.
     """
@@ -49,7 +49,7 @@ def present(source: SweepSource, processing: Processing, label: str, *, uncertai
         processing = changed(
             processing, gate=None, smoothing=None, hold=None, limits=None, guard_band=False
         )
-        # The first points may lie within the span, and must not look corrected for a while.
+        # The first points may be inside the calibrated span, but must not be shown as corrected.
         if correction == "out of range":
             refused["calibration"] = "the sweep goes beyond the calibrated span"
     outcome = run_what_fits(processing, source.raw, source.reverse, refused)

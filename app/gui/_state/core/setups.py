@@ -18,7 +18,7 @@ def setup_names() -> list[str]:
 
 
 def save_setup(name: str, workspace: Workspace) -> None:
-    """A name replaces one that differs only in case, as some file systems would do anyway."""
+    """A name replaces one that differs only in case, as it would on some file systems."""
     same = (each for each in setup_names() if each.casefold() == name.strip().casefold())
     bare = replace(workspace, traces=(), active="", size=None, maximised=False)
     write_stored(_path(next(same, name)), bare)
@@ -43,5 +43,5 @@ def _path(name: str) -> Path:
     """Any name gives a file name that every system allows."""
     escaped = urllib.parse.quote(name.strip(), safe=" ")
     if not escaped or len(name) > _LONGEST_NAME or len(escaped) > 200:
-        raise InputError(f"give the set-up a name of 1 to {_LONGEST_NAME} letters")
+        raise InputError(f"give the set-up a name of 1 to {_LONGEST_NAME} characters")
     return _folder() / f"setup-{escaped}.json"

@@ -29,10 +29,10 @@ _NAME_OF_A_COPY = re.compile(r"(kept-.+-)?[0-9a-f]{12}")
 
 
 class TraceFiles:
-    """Knows the file behind each sweep and calibration.
+    """Tracks the file of each sweep and calibration.
 
-    A memory must stay what it was, so all its parts are copied into the user's folder. So is
-    any part that has no file of its own, such as a trace that another is divided by.
+    A memory must not change, so all its parts are copied into the user's folder. Parts without a
+    file of their own, such as a trace that another is divided by, are copied too.
     """
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class TraceFiles:
         return network
 
     def forget(self, path: Path) -> None:
-        """The file no longer holds what was read from it."""
+        """Call this when the file has been overwritten."""
         for network, origin in list(self._origins.items()):
             if origin.resolve() == path.resolve():
                 del self._origins[network]
@@ -102,7 +102,7 @@ class TraceFiles:
         )
 
     def restored_trace(self, stored: StoredTrace, problems: list[str]) -> WindowTrace:
-        # A file that the user has opened is never taken for a copy, which would be deleted.
+        # A user's own file must never be treated as a copy, because copies are deleted.
         raw = Network.load(stored.path) if stored.role == "file" else self._read(stored.path)
         reverse = self._read(stored.reverse) if stored.reverse else None
         return WindowTrace(
@@ -117,7 +117,7 @@ class TraceFiles:
         )
 
     def restored_steps(self, stored: StoredSteps, problems: list[str]) -> Processing:
-        """A step whose file is gone is left out, and ``problems`` gains the cause."""
+        """A step whose file is missing is skipped, and the cause is added to `problems`."""
 
         def attempt(read: Callable[[Any], _Part], what: object) -> _Part | None:
             try:
@@ -204,7 +204,7 @@ class TraceFiles:
             if isinstance(part, Network):
                 name = f"{token}.s{part.ports}p"
             else:
-                # A calibration is called after its file.
+                # A calibration takes its name from its file.
                 name = f"kept-{part.method}-{token}.vcal"
             path = make_folder(_folder()) / name
             part.save(path)

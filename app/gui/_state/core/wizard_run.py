@@ -1,4 +1,4 @@
-"""A calibration as the wizard walks it, in the thread that owns the bench."""
+"""The wizard's calibration procedure, in the thread that owns the bench."""
 
 import contextlib
 import threading
@@ -50,15 +50,15 @@ class Plan:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Standing:
-    """How far a procedure has come. It never changes, so another thread may draw it.
+    """The progress of a procedure. It is immutable, so another thread can draw it.
 
     Attributes:
-        steps: those that the user connects something for.
-        verdicts: of the steps that are done.
-        remaining: the steps still to do, leaving out those that are rarely wanted.
-        expected: what the ``current`` step should read.
-        look_at: the ports that are in doubt, and that a look at the bare port can decide.
-        looked: the bare port has decided already, so another look only checks that one.
+        steps: The steps for which the user connects something.
+        verdicts: The verdict of each finished step.
+        remaining: The steps still to do, without the rarely used optional ones.
+        expected: The expected raw sweep of the `current` step.
+        look_at: The doubtful ports for which a bare-port check can decide.
+        looked: The bare-port check is done already, so another one only repeats it.
     """
 
     method: Method
@@ -82,7 +82,7 @@ class Standing:
         return not self.lacks and all(finding.kind != "unsolvable" for finding in self.findings)
 
     @property
-    def sound(self) -> bool:
+    def ready_to_apply(self) -> bool:
         """Whether it is complete, with nothing left for the user to decide."""
         return not (self.remaining or self.lacks or self.findings)
 
@@ -192,7 +192,9 @@ class Walkthrough:
         return tuple(sorted(ports & {*undecided_ports(record), *record.bare_ports}))
 
     def _steps(self) -> tuple[Step, ...]:
-        """Of many ports' thrus only those of the plan are listed, and any that were measured."""
+        """The steps to list. With many ports, only the planned and the measured thrus are
+        listed.
+        """
         procedure = self.procedure
         done, many = procedure.measured, len(procedure.ports) > 2
         spare = {s for s in procedure.steps if many and s.is_thru and s.optional}
@@ -211,7 +213,7 @@ class Walkthrough:
         mistakes = [each for each in self.procedure.findings if each.is_mistake]
         suspects = [s for s in self._steps() if any(s.name in each.steps for each in mistakes)]
         remaining = self._remaining()
-        # The fault may be the earlier calibration's, and measuring again would not show that.
+        # The earlier calibration may be the wrong one, and measuring again would not show that.
         record = record_of(self.procedure)
         stay = stay_if_suspect and not all(is_disputed(record, each) for each in mistakes)
         if self._current in suspects and (stay or not remaining):

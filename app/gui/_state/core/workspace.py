@@ -158,7 +158,7 @@ class Workspace:
 
 
 class StoredFile(Generic[_Content]):
-    """``content`` is what the file held, or the defaults; ``problem`` then says why."""
+    """`content` is the file's content. If it cannot be read, it is the defaults; see `problem`."""
 
     def __init__(self, name: str, kind: type[_Content]) -> None:
         self.path = home() / f"{name}.json"
@@ -171,8 +171,8 @@ class StoredFile(Generic[_Content]):
         except _TooNewError as error:
             self.writable = False
             self.problem = (
-                f"{self.path} {error.cause}, and is left as it is; the defaults are used, and "
-                "changes are not kept until you upgrade"
+                f"{self.path} {error.cause}, and is not changed; the defaults are used, and "
+                "changes are not saved until you upgrade"
             )
         except FileError as error:
             self.set_aside(error.cause)
@@ -189,7 +189,7 @@ class StoredFile(Generic[_Content]):
         except OSError:
             self.writable, fate = False, "is left as it is"
         else:
-            fate = f"was set aside as {aside.name}"
+            fate = f"was renamed to {aside.name}"
         self.problem = f"{self.path} is damaged ({cause}) and {fate}; the defaults are used"
 
 
