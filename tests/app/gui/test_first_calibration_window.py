@@ -42,7 +42,7 @@ def test_a_first_swap_is_asked_about_and_mended(user, own_home):
     user.sees(OFFER)
     user.attach("Nothing")
     user.click("Nothing is on: mend it")
-    user.sees("is now mended")
+    user.sees("is now fixed")
     user.attach("Antenna")
     user.assert_shows(simulator, tolerance=1e-9)
     assert [each.confirmed for each in saved(own_home)] == [True]
@@ -73,7 +73,7 @@ def test_a_look_with_the_short_on_can_be_taken_again(user):
     by_hand(user, "Short", "Open", "Load")
     user.attach("Short")
     user.click("Nothing is on")
-    user.sees("look again")
+    user.sees("repeat the check")
     user.attach("Nothing")
     user.click("Nothing is on")
     user.sees("the bare port confirms")

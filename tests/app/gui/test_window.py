@@ -236,7 +236,7 @@ def test_limits_are_edited_judged_and_saved(user, tmp_path):
     assert [limit.max for limit in Limits.load(tmp_path / "l.toml")] == [2.1]
     user.type("At most", "0.5")
     user.click("Add")
-    user.sees("VSWR can never be")
+    user.sees("is impossible for VSWR")
     user.click("Clear")
     assert user.area.limit_report is None
     drop(user, tmp_path / "l.toml")

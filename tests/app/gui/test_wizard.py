@@ -266,7 +266,7 @@ def test_the_thrus_delay_mends_its_finding_without_measuring_again(user, tmp_pat
     user.measure(6)
     user.menu("Port 1", "From a file…", answer=tmp_path / "cable.s2p")
     user.measure()
-    user.sees("Set Thru delay at the left")
+    user.sees("Set Thru delay on the left")
     user.type("Thru delay", "1 s")
     user.sees("thru delay must be")
     user.idle()
