@@ -8,8 +8,12 @@ __all__ = ["run"]
 def run(targets: Sequence[str]) -> int:
     """Show the window until it is closed, and return the exit status.
 
-    ``targets`` are files to open and at most one instrument's address. Without a display, PyQt6 or
-    its system libraries, this raises an ``InputError`` that says what to install.
+    Args:
+        targets: Files to open, and at most one instrument address.
+
+    Raises:
+        InputError: A target is not a file or an address, or there is no display, or PyQt6 or its
+            system libraries are missing. The message says what to install.
     """
     from .._storage.wildcards import matching_files
     from ._startup.preflight import require_desktop, split_targets

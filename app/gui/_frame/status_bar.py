@@ -1,4 +1,4 @@
-"""The state of the connection and of the calibration, always in words."""
+"""The state of the connection and of the calibration, as text and not only as colour."""
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QProgressBar, QStatusBar
@@ -71,7 +71,7 @@ class StatusBar(QStatusBar):
         elif link.jobs or seconds is None:
             words = "Measuring…"
         else:
-            words = f"{1 / seconds:.2g} sweeps/s" if seconds < 2 else f"{seconds:.0f} s a sweep"
+            words = f"{1 / seconds:.2g} sweeps/s" if seconds < 2 else f"{seconds:.0f} s/sweep"
         self.activity.say(words, "muted")
 
     def _show_calibration(self) -> None:
@@ -95,7 +95,7 @@ def calibration_state(session: Session) -> tuple[str, Tone]:
     from ..._reports.summaries import age_of
 
     findings = len(calibration.findings)
-    facts = [f"{findings} finding{'s' * (findings > 1)}"] if findings else []
+    facts = [f"{findings} finding{'s' if findings > 1 else ''}"] if findings else []
     facts.append(METHODS[calibration.method].title)
     if METHODS[calibration.method].uses_kit:
         facts.append(calibration.kit.name)
@@ -117,8 +117,8 @@ def calibration_state(session: Session) -> tuple[str, Tone]:
         state += " both ways, held" if shown.source.reverse else ""
         state += " · exact grid" if shown.correction == "exact" else " · interpolated"
         differs = bool(changes(calibration.acquisition, shown.source.raw.acquisition))
-        state += " · other instrument or settings" * differs
-        state += " · stale" * display.stale
+        state += " · other instrument or settings" if differs else ""
+        state += " · stale" if display.stale else ""
         doubtful = shown.correction != "exact" or findings or differs or display.stale
         tone = "warning" if doubtful else ""
     return " · ".join(filter(None, (state, *facts))), tone

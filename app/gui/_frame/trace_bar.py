@@ -1,4 +1,4 @@
-"""Above the plots: which trace is active, each step that alters it, its verdict and the notes."""
+"""The bar above the plots: the active trace, its processing steps, its verdict and its notes."""
 
 import functools
 
@@ -30,7 +30,7 @@ _PAGE_OF_STEP = {"fixture": "fixture", "match": "analyse"} | dict.fromkeys(
 
 
 class TraceBar(StateWidget):
-    """Two lines of a fixed height, so the plots keep their size whatever there is to say."""
+    """Two lines of a fixed height, so that the plots keep their size when the text changes."""
 
     def __init__(self, session: Session, area: PlotArea) -> None:
         super().__init__(session, session.display.changed)
@@ -116,7 +116,7 @@ class TraceBar(StateWidget):
         )
         made.setAccessibleName(name)
         made.setToolTip(
-            plain_tooltip(f"{name}\nSave, limits and the panels act on the chosen one.")
+            plain_tooltip(f"{name}\nSave, the limits and the panels apply to the selected trace.")
         )
         made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         made.setAutoExclusive(False)
@@ -175,5 +175,5 @@ def _refill(layout: QLayout, widgets: list[QWidget]) -> None:
     empty(layout)
     for widget in widgets:
         layout.addWidget(widget)
-        # Left to Qt, it would appear a frame late.
+        # Without this, Qt would show it one frame late.
         widget.show()

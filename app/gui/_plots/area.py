@@ -33,8 +33,8 @@ class PlotArea(QWidget):
     """Give it traces, and it draws the newest ones when the screen next needs them.
 
     Until the user arranges the tiles, they follow the data: Smith beside dB, and the transmissions
-    below once there are any. ``changed`` tells that ``state()`` has changed, and ``gate_changed``
-    carries the ``Gate`` or ``None``, which the window applies to the active trace.
+    below if there are any. `changed` signals that `state()` has changed. `gate_changed` carries the
+    `Gate` or `None`, which the window applies to the active trace.
     """
 
     changed = pyqtSignal(arguments=[])
@@ -72,7 +72,7 @@ class PlotArea(QWidget):
 
     @property
     def notes(self) -> list[str]:
-        """The traces' caveats, and the doubts of the views that are in sight."""
+        """The traces' caveats, and the warnings of the visible views."""
         tiles = [self.maximised] if self.maximised else self.tiles
         doubts = [printable(text) for tile in tiles for text in tile.canvas.picture.doubts]
         return list(dict.fromkeys([*self.scene.caveats, *doubts]))
@@ -82,7 +82,7 @@ class PlotArea(QWidget):
         return len(self.tiles) < MOST_TILES
 
     def set_traces(self, traces: Sequence[Trace], report: LimitReport | None = None) -> None:
-        """Show these and no others. The markers search the first, and ``report`` judges it."""
+        """Replace the traces. The markers search the first one, and `report` is its limit test."""
         before = measured_parameters(self.traces)
         self.scene.show(traces)
         self.scene.report = report
@@ -149,7 +149,7 @@ class PlotArea(QWidget):
         return self.tiles[index + 1]
 
     def reveal(self, view: str, parameter: str) -> None:
-        """See to it that some tile shows this, by a new one if need be."""
+        """Make sure that a tile shows this view and parameter. Add a tile if necessary."""
         for tile in self.tiles:
             wanted = tile.settings.parameters
             group = "reflection" if is_reflection(parameter) else "transmission"
@@ -166,7 +166,7 @@ class PlotArea(QWidget):
             new.configure(view=view, parameters=(parameter,))
 
     def reveal_transmission(self) -> None:
-        """Tiles that follow the data will show it by themselves."""
+        """Make sure that S21 is shown. Tiles that follow the data show it already."""
         if not self._automatic:
             self.reveal("db", "S21")
 
@@ -207,7 +207,7 @@ class PlotArea(QWidget):
         ).to_dict()
 
     def restore(self, stored: object) -> None:
-        """Take back a ``state()``. A damaged one raises ``InputError`` and changes nothing."""
+        """Restore a `state()`. A damaged one raises `InputError` and changes nothing."""
         state = AreaState.from_dict(stored)
         self.scene.uncertainty, self.scene.columns = state.uncertainty, state.columns
         self._arrange(state.layout)
@@ -216,7 +216,7 @@ class PlotArea(QWidget):
         self.markers.restore(state.markers, state.active_marker)
 
     def export(self, path: PathLike) -> None:
-        """Write what is in sight as PNG or SVG, atomically, with the readouts and caveats below."""
+        """Save the visible plots as PNG or SVG, with the readouts and caveats below them."""
         QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         palette, report = colours(), self.limit_report
         notes = [

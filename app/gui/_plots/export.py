@@ -1,4 +1,4 @@
-"""The plots as they stand on the screen, as a PNG or an SVG file."""
+"""Saving the plots, as they are on the screen, as a PNG or an SVG file."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ def export_plots(
     """Titles take the place of the headers' controls, and ``notes`` follow below the plots."""
     kind = Path(path).suffix.lower()
     if kind not in (".png", ".svg"):
-        raise FileError(path, "is not a picture's name; end it in .png or .svg")
+        raise FileError(path, "is not the name of an image file; end it in .png or .svg")
     room = QRect(0, 0, root.width() - 2 * int(PAD), 10_000)
     heights = [root.fontMetrics().boundingRect(room, WRAPPED, note.text).height() for note in notes]
     foot = sum(heights) + GAP + 2 * int(PAD) if notes else 0

@@ -23,7 +23,7 @@ class Scene:
     """The first trace is the active one. ``report``, ``analysis`` and ``gate`` are its own.
 
     With ``plain``, the legend gives the traces' labels and nothing about their state. With
-    ``named``, it gives the label of a lone trace too.
+    ``named``, it gives the label of a single trace too.
     """
 
     traces: tuple[Trace, ...] = ()
@@ -53,7 +53,7 @@ class Scene:
 
     @property
     def caveats(self) -> list[str]:
-        """Those of every trace, the gravest first. One that several share is said once."""
+        """The caveats of all traces, the most serious first. A shared caveat is listed once."""
         owners: dict[Caveat, list[str]] = {}
         for trace in self.traces:
             for caveat in trace.network.caveats:

@@ -104,8 +104,8 @@ class AreaState:
 
         if isinstance(stored, dict) and stored.get("version") not in (1, STATE_VERSION):
             raise InputError(
-                f"the saved plots are of version {stored.get('version')!r}, and this vnabench "
-                f"reads up to version {STATE_VERSION}"
+                f"the saved plots have version {stored.get('version')!r}, but this vnabench reads "
+                f"only up to version {STATE_VERSION}"
             )
         try:
             return msgspec.convert(_with_vswr_marks(stored), cls)

@@ -21,7 +21,7 @@ def _print_warning(text: str) -> None:
 def launch(
     address: str, files: Sequence[Path], warn: Callable[[str], None] = _print_warning
 ) -> int:
-    """``warn`` is told what goes wrong after the window has closed."""
+    """Run the window. `warn` is called with each problem that occurs after it has closed."""
     application = QApplication.instance() or QApplication(["vnabench"])
     application.setApplicationName("vnabench")
     session = Session()

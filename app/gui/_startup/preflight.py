@@ -12,7 +12,7 @@ from ....network import FileError, InputError
 from ..._terminal.quoting import quoted
 from .linux_libraries import missing_packages
 
-_WITHOUT = "the other commands, such as 'vnabench measure', work without it"
+_WITHOUT = "the other commands, such as 'vnabench measure', work without the window"
 
 
 def split_targets(targets: Sequence[str]) -> tuple[str, list[Path]]:
@@ -26,7 +26,7 @@ def split_targets(targets: Sequence[str]) -> tuple[str, list[Path]]:
         else:
             raise FileError(target, "is neither a file nor an instrument's address")
     if len(addresses) > 1:
-        raise InputError(f"the window takes one instrument, not {' and '.join(addresses)}")
+        raise InputError(f"the window can use only one instrument, not {' and '.join(addresses)}")
     return "".join(addresses), files
 
 

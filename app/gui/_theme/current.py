@@ -1,4 +1,4 @@
-"""Which theme is in force. The application object holds it, so that it ends with it."""
+"""The active theme. It is stored in the application object, so it ends with the application."""
 
 from PyQt6.QtCore import QCoreApplication
 
@@ -8,6 +8,8 @@ PALETTE_PROPERTY = "vnabench_palette"
 
 
 def colours() -> Palette:
-    """The colours in force. Ask at each paint, since a change of theme repaints every widget."""
+    """The active colours. Call this at each paint, since a change of theme repaints every
+    widget.
+    """
     application = QCoreApplication.instance()
     return (application and application.property(PALETTE_PROPERTY)) or LIGHT

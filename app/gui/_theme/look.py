@@ -1,4 +1,4 @@
-"""Applying a theme, and labels that show other people's text as it is."""
+"""Applying a theme, and labels that show outside text literally."""
 
 import html
 from dataclasses import replace
@@ -64,7 +64,7 @@ def set_tone(widget: QWidget, tone: Tone) -> None:
 
 
 def plain_label(text: str = "", tone: Tone = "", *, wrap: bool = False) -> QLabel:
-    """A label that never takes its text for HTML."""
+    """A label that never interprets its text as HTML."""
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
@@ -74,7 +74,7 @@ def plain_label(text: str = "", tone: Tone = "", *, wrap: bool = False) -> QLabe
 
 
 def plain_tooltip(text: str) -> str:
-    """What to give ``setToolTip``, which always looks for HTML, so that it shows ``text``."""
+    """Escape `text` for `setToolTip`, which always interprets HTML."""
     return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
 
 

@@ -1,4 +1,4 @@
-"""The plain parts that the pages are made of."""
+"""The basic widgets that the pages are made of."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -54,7 +54,7 @@ class StateWidget(QWidget):
             self.reflect()
 
     def reflect_soon(self) -> None:
-        """For what changes with every sweep, and nobody reads that fast."""
+        """Redraw after a delay, for values that change faster than anyone can read them."""
         if not self._pause.isActive() and is_in_sight(self):
             self._pause.start(_READING_MS)
 
@@ -70,7 +70,7 @@ class StateWidget(QWidget):
     def button(
         self, text: str, act: Callable[[], object], tip: str = "", *, tone: Tone = ""
     ) -> QPushButton:
-        """A button whose refusal becomes a banner."""
+        """A button that shows an error from its action as a banner."""
         return push(text, lambda: self.session.notices.attempt(act), tip, tone=tone)
 
     def entry(self, name: str, take: Callable[[str], object], blank: str = "") -> "Entry":
@@ -87,7 +87,7 @@ class StateWidget(QWidget):
 
 
 class Entry(QLineEdit):
-    """Typed text goes to ``take``. If that refuses it, it stays, in red, and a banner says why."""
+    """Typed text goes to `take`. Invalid text stays in the field, in red, and a banner says why."""
 
     def __init__(
         self, session: Session, name: str, take: Callable[[str], object], blank: str = ""
@@ -102,7 +102,7 @@ class Entry(QLineEdit):
         self.returnPressed.connect(self._leave)
 
     def show_value(self, text: str) -> None:
-        """Leave alone what the user is typing, or has to mend."""
+        """Show a value, unless the user is typing or still has to correct the text."""
         changed, self._value = text != self._value, text
         if not self.isModified() and (changed or not self._refused):
             self._mark(refused=False)
@@ -129,7 +129,7 @@ class Entry(QLineEdit):
             self._notices.say(f"{self.accessibleName()}: {error}", "bad", topic="entry")
 
     def _leave(self) -> None:
-        """Enter gives the keyboard back, so that Space measures."""
+        """Enter releases the keyboard focus, so that Space measures."""
         self._finish()
         if not self._refused and (window := self.window()):
             window.setFocus()
@@ -142,7 +142,7 @@ class Entry(QLineEdit):
 
 
 class Choice(QComboBox):
-    """Values with their titles. ``choose`` hears only of the user's own choices."""
+    """Values with their titles. `choose` is called only when the user makes the choice."""
 
     def __init__(
         self, name: str, titles: Mapping[Any, str], choose: Callable[[Any], object]
@@ -179,7 +179,7 @@ class Choice(QComboBox):
         super().showPopup()
 
     def wheelEvent(self, e: QWheelEvent | None) -> None:
-        """Scrolling a page must not change a setting in passing."""
+        """Scrolling a page must not change a setting by accident."""
         if e:
             e.ignore()
 
@@ -237,7 +237,7 @@ def push(text: str, act: Callable[[], object], tip: str = "", *, tone: Tone = ""
 
 
 def press_with_space(button: QPushButton, page: QWidget) -> None:
-    """While the page is in sight, wherever the focus is. A key held down presses it once."""
+    """Space presses the button while the page is visible. A held key presses it only once."""
     space = QShortcut(QKeySequence(Qt.Key.Key_Space), page)
     space.setAutoRepeat(False)
     space.activated.connect(button.click)
@@ -278,7 +278,7 @@ def prose(text: str = "", tone: Tone = "muted") -> QLabel:
 
 
 def tell(label: QLabel, text: str, tone: Tone | None = None) -> None:
-    """Give a label its text, and no room if it has none."""
+    """Set a label's text, and hide the label if the text is empty."""
     label.setText(text)
     label.setVisible(bool(text))
     if tone is not None:
@@ -286,7 +286,7 @@ def tell(label: QLabel, text: str, tone: Tone | None = None) -> None:
 
 
 def literal(text: str) -> str:
-    """Someone else's text for a button or a menu, where & would mark a key."""
+    """Escape outside text for a button or a menu, where & would mark a shortcut key."""
     return printable(text, 70).replace("&", "&&")
 
 

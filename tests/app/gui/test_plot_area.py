@@ -260,7 +260,7 @@ def test_the_gate_is_dragged_and_isolates_an_echo(area):
     assert tile.settings.time.velocity_factor == 0.66
     enter(tile.time_bar.velocity, "1")
     QTest.mouseClick(tile.time_bar.gate, LEFT)
-    drag(tile, (tile.canvas.picture.shutter.stop, 0.1), (6.0, 0.1))
+    drag(tile, (tile.canvas.picture.gate_span.stop, 0.1), (6.0, 0.1))
     assert heard[-1].stop == pytest.approx(12 / 299_792_458, rel=0.01)
     before = area.plotted("tdr").y
     show(area, heard[-1].apply(both), ungated=both)

@@ -210,7 +210,7 @@ def test_the_gate_button_refuses_a_trace_that_is_not_active(start, flat):
     user.click("Live")
     user.choose("What this plot shows", "TDR")
     user.click("Gate")
-    user.sees("gate acts on the active trace")
+    user.sees("gate applies to the active trace")
     assert [trace.processing.gate for trace in display.listed] == [None, None]
     assert not user.find(QAbstractButton, "Gate").isChecked()
 

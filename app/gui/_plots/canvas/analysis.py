@@ -15,7 +15,7 @@ _MARK = 4.5
 def paint_analysis(
     painter: QPainter, overlay: Overlay, geometry: Geometry, colours: Palette, taken: list[QRectF]
 ) -> None:
-    """Words are left out where they would cover any of the ``taken`` places."""
+    """Labels are left out if they would cover one of the `taken` rectangles."""
     if not (overlay.lines or overlay.paths or overlay.marks or overlay.spans):
         return
     mapping, ink = geometry.mapping, colours.curve(2)

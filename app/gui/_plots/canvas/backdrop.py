@@ -8,12 +8,12 @@ from PyQt6.QtGui import QColor, QPainter, QPen
 from .....network._support.arrays import ComplexArray
 from ...._plotting.smith_grid import Grid, Label, polar_grid, smith_grid, vswr_circle
 from .geometry import SWATCH, WRAPPED, Geometry, Mapping
-from .picture import Fence, Frame
+from .picture import Frame, LimitStroke
 
 CENTRED = Qt.AlignmentFlag.AlignCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_FENCE_DEPTH = 7
+_LIMIT_SHADE_WIDTH = 7
 
 
 def pen(colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
@@ -90,12 +90,12 @@ def _paint_axes(painter: QPainter, frame: Frame, geometry: Geometry) -> None:
         # A single point of a long sweep would otherwise be invisible.
         shaded = QRectF(left - 1, rect.top(), right - left + 2, rect.height())
         painter.fillRect(shaded, tint(colours.warning, 0.16))
-    for fence in frame.fences:
-        _paint_fence(painter, fence, mapping)
+    for limit in frame.limit_strokes:
+        _paint_limit(painter, limit, mapping)
 
 
 def _caption(painter: QPainter, geometry: Geometry, text: str, at: QPointF, colour: str) -> None:
-    """A few words within the plot, if they are clear of the others."""
+    """Draw a caption in the plot, unless it would overlap another."""
     plot, rect = geometry.mapping.rect, QRectF(0, 0, geometry.width(text) + 6, geometry.line)
     rect.moveCenter(at)
     rect.moveLeft(max(plot.left(), min(rect.left(), plot.right() - rect.width())))
@@ -105,17 +105,17 @@ def _caption(painter: QPainter, geometry: Geometry, text: str, at: QPointF, colo
         geometry.labels.append(rect)
 
 
-def _paint_fence(painter: QPainter, fence: Fence, mapping: Mapping) -> None:
-    line = mapping.polygon(fence.x, fence.y)
+def _paint_limit(painter: QPainter, limit: LimitStroke, mapping: Mapping) -> None:
+    line = mapping.polygon(limit.x, limit.y)
     if line.boundingRect().width() < 8:
         # A limit at one frequency would otherwise be invisible.
         line.prepend(line.first() - QPointF(4, 0))
         line.append(line.last() + QPointF(4, 0))
-    shade = pen(fence.colour, _FENCE_DEPTH)
-    shade.setColor(tint(fence.colour, 0.22))
+    shade = pen(limit.colour, _LIMIT_SHADE_WIDTH)
+    shade.setColor(tint(limit.colour, 0.22))
     painter.setPen(shade)
-    painter.drawPolyline(line.translated(0, _FENCE_DEPTH / (-2 if fence.upper else 2)))
-    painter.setPen(pen(fence.colour, 1.5))
+    painter.drawPolyline(line.translated(0, _LIMIT_SHADE_WIDTH / (-2 if limit.upper else 2)))
+    painter.setPen(pen(limit.colour, 1.5))
     painter.drawPolyline(line)
 
 
@@ -165,7 +165,7 @@ def _paint_lines(
 
 
 def _paint_labels(painter: QPainter, geometry: Geometry, labels: Iterable[Label]) -> None:
-    """Each label that is wholly in sight and clear of the more important ones."""
+    """Draw each label that is fully visible and does not overlap a more important one."""
     taken = geometry.labels = []
     for at, text, towards in labels:
         rect = QRectF(0, 0, geometry.width(text) + 5, geometry.line)

@@ -1,4 +1,4 @@
-"""One plot's surface. It makes its picture only to paint it, so unseen it costs nothing."""
+"""The surface of one plot. It builds its picture only when painted, so hidden it costs nothing."""
 
 import math
 from dataclasses import replace
@@ -28,7 +28,7 @@ class Canvas(QWidget):
 
     settings_changed = pyqtSignal(arguments=[])
     dragged = pyqtSignal(object, float, float, arguments=["handle", "x", "y"])
-    seized = pyqtSignal(object, arguments=["handle"])
+    grabbed = pyqtSignal(object, arguments=["handle"])
     double_clicked = pyqtSignal(float, float, arguments=["x", "y"])
 
     def __init__(self, shown: Scene, settings: TileSettings) -> None:
@@ -122,11 +122,11 @@ class Canvas(QWidget):
         if handle is None:
             self._panning = a0.position(), picture.frame, geometry.mapping
             return
-        # A marker seized by its tag must not jump to the pointer.
+        # A marker that is grabbed by its tag must not jump to the pointer.
         dots = [self.pixel(flag.x, flag.y) for flag in picture.flags if flag.handle == handle]
         offsets = [dot - a0.position() for dot in dots]
         self._held = handle, min(offsets, key=QPointF.manhattanLength, default=QPointF())
-        self.seized.emit(handle)
+        self.grabbed.emit(handle)
 
     def mouseMoveEvent(self, a0: QMouseEvent | None) -> None:
         if a0 is None:

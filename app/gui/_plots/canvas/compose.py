@@ -23,7 +23,7 @@ from ...._plotting.zero_span import limit_levels, time_span
 from ..._theme import colours
 from ..scene import Scene
 from ..settings import TileSettings
-from .picture import Bracket, Fence, Flag, Frame, Key, Picture, Shutter, Stroke
+from .picture import Bracket, Flag, Frame, GateSpan, Key, LimitStroke, Picture, Stroke
 
 _LONGEST_NAME = 36
 
@@ -64,7 +64,9 @@ class _Composer:
         # An empty plot gives its reason itself.
         doubts = [f"{self.view.title}: {doubt}" for doubt in doubts if drawn]
         if self.view.against == "time":
-            return Picture(frame, strokes, self._cursor(strokes), [], self._shutter(drawn), doubts)
+            return Picture(
+                frame, strokes, self._cursor(strokes), [], self._gate_span(drawn), doubts
+            )
         flags = [flag for marker in scene.markers for flag in self._flags(marker, strokes)]
         return Picture(
             frame, strokes, flags, self._brackets(strokes), doubts=doubts, analysis=self.overlay
@@ -79,7 +81,7 @@ class _Composer:
 
     def _legend(self, strokes: Sequence[Stroke]) -> tuple[Key, ...]:
         keys = []
-        # A state that all the traces share is said once, at the end.
+        # A state that all the traces share is shown once, at the end.
         traces = {stroke.curve.trace for stroke in strokes}
         alike = len(traces) > 1 and len({trace.state for trace in traces}) == 1
         for index, (curve, colour, style) in enumerate(strokes):
@@ -92,8 +94,8 @@ class _Composer:
             )
             if last and not self.scene.plain:
                 partly = any(s.operation == "partly corrected" for s in trace.network.history)
-                sound = trace.network.corrected and not partly
-                doubtful = not sound and (trace.network.acquisition or trace.network.history)
+                corrected = trace.network.corrected and not partly
+                doubtful = not corrected and (trace.network.acquisition or trace.network.history)
                 state = f"all: {trace.state}" if alike else trace.state
                 if self.scene.named and len(self.scene.traces) == 1:
                     state = f"{printable(trace.label, _LONGEST_NAME)}: {state}"
@@ -126,7 +128,7 @@ class _Composer:
         if not selected(self.settings.view, "all", self.scene.traces):
             missing = self.view.usual_selection
         held = ", ".join(measured_parameters(self.scene.traces))
-        return f"No {missing} to show: the data holds {held}"
+        return f"No {missing} to show: the data contains {held}"
 
     def _round(self, drawn: Sequence[Curve]) -> dict[str, Any]:
         settings = self.settings
@@ -162,8 +164,8 @@ class _Composer:
                 settings.view, self.parameters, scene.limits, drawn[0].trace, whole
             )
         report = scene.report if lines else None
-        fences = tuple(
-            Fence(
+        limit_strokes = tuple(
+            LimitStroke(
                 tuple(line.x.tolist()),
                 tuple(line.y.tolist()),
                 line.upper,
@@ -171,14 +173,14 @@ class _Composer:
             )
             for line in lines
         )
-        levels = [fence.y[end] for fence in fences for end in (0, -1)]
+        levels = [limit.y[end] for limit in limit_strokes for end in (0, -1)]
         return {
             "x_range": span,
             "y_range": self._heights(drawn, span, self.view.scaling, self.view.unit, levels),
             "units": (across, self.view.unit),
             "log": log,
             "labelled": bool(drawn),
-            "fences": fences,
+            "limit_strokes": limit_strokes,
             "bands": tuple(
                 b for b in scene.bands if drawn and b.high > span[0] and b.low < span[1]
             ),
@@ -197,12 +199,12 @@ class _Composer:
         span = self.settings.x_range or echo_span(
             drawn, time, self.previous.x_range if self.previous else None
         )
-        if self.settings.x_range is None and (shutter := self._shutter(drawn)):
+        if self.settings.x_range is None and (gate_span := self._gate_span(drawn)):
             # Both sides of the gate stay within reach.
-            margin = 0.05 * (shutter.stop - shutter.start)
+            margin = 0.05 * (gate_span.stop - gate_span.start)
             span = (
-                span[0] if span[0] < shutter.start else shutter.start - margin,
-                span[1] if span[1] > shutter.stop else shutter.stop + margin,
+                span[0] if span[0] < gate_span.start else gate_span.start - margin,
+                span[1] if span[1] > gate_span.stop else gate_span.stop + margin,
             )
         return {
             "x_range": span,
@@ -245,7 +247,7 @@ class _Composer:
                 text = f"{marker.name} · {part}{format_axis_value(y, self.view.unit)}"
             uncertain = on_plane and self.scene.uncertainty
             ellipse = curve.trace.ellipse(curve.parameter, index) if uncertain else None
-            # In a gap of the curve the marker waits at the lower edge.
+            # In a gap of the curve, the marker is drawn at the lower edge.
             y = -math.inf if math.isnan(y) else y
             flags.append(Flag(marker.number, x, y, colour, text, active, ellipse))
         return flags[::-1]
@@ -276,10 +278,10 @@ class _Composer:
         text = " · ".join(map(format_axis_value, (x, y), time.units))
         return [Flag("cursor", x, y, colour, text, active=True)]
 
-    def _shutter(self, drawn: Sequence[Curve]) -> Shutter | None:
+    def _gate_span(self, drawn: Sequence[Curve]) -> GateSpan | None:
         gate = self.scene.gate
         gated = [c.parameter for c in drawn if gate and gate.parameter in (None, c.parameter)]
         if gate is None or not gated:
             return None
         scale = self.settings.time.per_second(gated[0])
-        return Shutter(gate.start * scale, gate.stop * scale, gate.reject)
+        return GateSpan(gate.start * scale, gate.stop * scale, gate.reject)

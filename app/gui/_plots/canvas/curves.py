@@ -49,7 +49,7 @@ class Lines:
 
     def plotted(self) -> list[Plotted]:
         bottom, top = self._mapping.y_range
-        # An infinite value leaves by the edge, so that it cannot pass for a gap in the data.
+        # Draw an infinite value beyond the edge, so that it does not look like a gap in the data.
         far = _FAR_HEIGHTS * (top - bottom)
         return [
             Plotted(

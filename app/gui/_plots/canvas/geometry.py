@@ -1,4 +1,4 @@
-"""Where things go on a canvas, and the way between values and pixels."""
+"""The layout of a canvas, and the conversion between values and pixels."""
 
 import math
 from dataclasses import dataclass
@@ -140,7 +140,8 @@ class Geometry:
         x, row = PAD + 2, 0
         for index, key in enumerate(frame.legend):
             width = self.width(key.text) + (SWATCH if key.style else 0) + 1
-            # A trace's state stays on the row of its last curve, or it would seem to be the next's.
+            # Keep a trace's state on the row of its last curve, or it would seem to be the next
+            # trace's.
             state = [k.text for k in frame.legend[index + 1 : index + 2] if k.style is None]
             if placed and x + width + sum(KEY_GAP + self.width(text) + 1 for text in state) > right:
                 x, row, right = PAD + 2, row + 1, self.whole.right() - PAD

@@ -19,11 +19,11 @@ class Pointing:
         self, canvas: Canvas, markers: MarkerSet, set_gate: Callable[[Gate], None]
     ) -> None:
         self._canvas, self._markers, self._set_gate = canvas, markers, set_gate
-        canvas.seized.connect(self._seize)
+        canvas.grabbed.connect(self._grab)
         canvas.dragged.connect(self._drag)
         canvas.double_clicked.connect(self._point_at)
 
-    def _seize(self, handle: Handle) -> None:
+    def _grab(self, handle: Handle) -> None:
         if isinstance(handle, int):
             self._markers.activate(handle)
 

@@ -9,7 +9,7 @@ from ...._plotting.scale import envelope
 from .analysis import paint_analysis
 from .backdrop import paint_pill, pen, tint
 from .geometry import Geometry, Mapping
-from .picture import Bracket, Flag, Handle, Picture, Shutter, Stroke
+from .picture import Bracket, Flag, GateSpan, Handle, Picture, Stroke
 
 Grips = list[tuple[Handle, QRectF]]
 
@@ -26,8 +26,8 @@ def paint_overlay(painter: QPainter, picture: Picture, geometry: Geometry) -> No
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for stroke in picture.strokes:
         _paint_band(painter, stroke, mapping, picture)
-    if picture.shutter:
-        _paint_shutter(painter, picture.shutter, mapping, colours)
+    if picture.gate_span:
+        _paint_gate(painter, picture.gate_span, mapping, colours)
     for flag in picture.flags:
         if flag.text and not picture.frame.is_round:
             x = mapping.point(flag.x, 0).x()
@@ -76,15 +76,15 @@ def _paint_spoiled(painter: QPainter, stroke: Stroke, mapping: Mapping, colours:
 
 
 def grips(picture: Picture, geometry: Geometry) -> Grips:
-    """Where each handle can be seized, those that win a tie first."""
+    """The area in which each handle can be grabbed, in order of priority."""
     mapping = geometry.mapping
     placed = _placed(picture, geometry)[::-1]
     found: Grips = [(flag.handle, tag) for flag, _, tag in placed if tag is not None]
     for flag, dot, _ in placed:
         found.append((flag.handle, QRectF(dot, dot).adjusted(-_REACH, -_REACH, _REACH, _REACH)))
-    if shutter := picture.shutter:
-        found.append(("start", _column(mapping, mapping.point(shutter.start, 0).x(), _REACH)))
-        found.append(("stop", _column(mapping, mapping.point(shutter.stop, 0).x(), _REACH)))
+    if gate_span := picture.gate_span:
+        found.append(("start", _column(mapping, mapping.point(gate_span.start, 0).x(), _REACH)))
+        found.append(("stop", _column(mapping, mapping.point(gate_span.stop, 0).x(), _REACH)))
     if not picture.frame.is_round:
         found.extend((flag.handle, _column(mapping, dot.x(), _REACH)) for flag, dot, _ in placed)
     return found
@@ -95,11 +95,11 @@ def _placed(picture: Picture, geometry: Geometry) -> list[tuple[Flag, QPointF, Q
     rect = geometry.mapping.rect.adjusted(-1, -1, 1, 1)
     placed: list[tuple[Flag, QPointF, QRectF | None]] = []
     tags = list(geometry.labels)
-    # The active tag is the wide one, so it chooses first and the others make way.
+    # The active tag is the wide one, so it is placed first and the others avoid it.
     for flag in sorted(picture.flags, key=lambda flag: flag.active)[::-1]:
         dot = geometry.mapping.point(flag.x, flag.y)
         if flag.text and not picture.frame.is_round:
-            # A marker above or below the scale waits at the edge, where it can still be seized.
+            # A marker above or below the scale is drawn at the edge, where it can be grabbed.
             dot.setY(min(max(dot.y(), rect.top() + 1), rect.bottom() - 1))
         if not rect.contains(dot):
             continue
@@ -140,7 +140,7 @@ def _paint_band(painter: QPainter, stroke: Stroke, mapping: Mapping, picture: Pi
         return
     part = curve.within(picture.frame.x_range)
     x, lower, upper = curve.x[part], curve.band[0][part], curve.band[1][part]
-    # Where the uncertainty is unknown the band fills the plot, since no band would claim none.
+    # Where the uncertainty is unknown, the band fills the plot. No band would suggest that it is 0.
     bottom, top = mapping.y_range
     lower, upper = np.fmin(np.fmax(lower, bottom), top), np.fmax(np.fmin(upper, top), bottom)
     steps = int(mapping.rect.width() / _PIXELS_PER_BAND_STEP)
@@ -160,10 +160,10 @@ def _paint_bracket(painter: QPainter, bracket: Bracket, mapping: Mapping) -> Non
         painter.drawLine(QLineF(end - QPointF(0, 4), end + QPointF(0, 4)))
 
 
-def _paint_shutter(painter: QPainter, shutter: Shutter, mapping: Mapping, colours: Palette) -> None:
+def _paint_gate(painter: QPainter, gate_span: GateSpan, mapping: Mapping, colours: Palette) -> None:
     rect = mapping.rect
-    start, stop = (mapping.point(x, 0).x() for x in (shutter.start, shutter.stop))
-    shaded = [(start, stop)] if shutter.reject else [(rect.left(), start), (stop, rect.right())]
+    start, stop = (mapping.point(x, 0).x() for x in (gate_span.start, gate_span.stop))
+    shaded = [(start, stop)] if gate_span.reject else [(rect.left(), start), (stop, rect.right())]
     for left, right in shaded:
         if right > left:
             painter.fillRect(

@@ -17,14 +17,14 @@ Handle = int | Literal["cursor", "start", "stop"]
 
 
 class Key(NamedTuple):
-    """A line of the legend. Without a ``style`` it is only words."""
+    """An entry of the legend. Without a `style` it has text but no line."""
 
     text: str
     colour: str
     style: Qt.PenStyle | None = None
 
 
-class Fence(NamedTuple):
+class LimitStroke(NamedTuple):
     """A limit line, shaded on its forbidden side."""
 
     x: tuple[float, ...]
@@ -50,7 +50,7 @@ class Frame:
     vswr_circles: tuple[float, ...] = ()
     guides: tuple[tuple[float, str], ...] = ()
     bands: tuple[BandPreset, ...] = ()
-    fences: tuple[Fence, ...] = ()
+    limit_strokes: tuple[LimitStroke, ...] = ()
     spoiled: tuple[Range, ...] = ()
     legend: tuple[Key, ...] = ()
     badges: tuple[Key, ...] = ()
@@ -89,7 +89,7 @@ class Bracket(NamedTuple):
     colour: str
 
 
-class Shutter(NamedTuple):
+class GateSpan(NamedTuple):
     """The gate on the horizontal axis; what it removes is shaded."""
 
     start: float
@@ -103,7 +103,7 @@ class Picture:
     strokes: list[Stroke] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
     brackets: list[Bracket] = field(default_factory=list)
-    shutter: Shutter | None = None
+    gate_span: GateSpan | None = None
     doubts: list[str] = field(default_factory=list)
     analysis: Overlay = field(default_factory=Overlay)
 

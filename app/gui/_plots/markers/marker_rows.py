@@ -106,16 +106,17 @@ class MarkerRows(QTreeWidget):
             if marker.parameter in trace.parameters:
                 colour = palette.curve(scene.colours.slot(trace, marker.parameter))
             label = [printable(trace.label, 40)] if len(scene.traces) > 1 else []
-            words = ["stale"] * trace.stale + ["raw"] * is_raw(trace.network)
+            words = ["stale"] if trace.stale else []
+            words += ["raw"] if is_raw(trace.network) else []
             words += [f"tracks the {marker.tracking}"] if marker.tracking else []
             tip, remarks = f"{readout}   {', '.join(label + words)}", readout.remarks
             usual = readout.columns
             if self._brevity >= _FEWER_INTERVALS:
                 brief = read_marker(replace(trace, uncertainty=None), replace(marker, band=None))
-                # Without its interval, an L or a C would be stated although X may be 0.
+                # An L or a C must not be shown if the interval says that X may be 0.
                 usual = brief.columns | {"db": readout.db, "element": readout.element}
             if self._brevity >= _NO_LABELS:
-                # The swatch and the tooltip still tell the trace.
+                # The colour swatch and the tooltip still identify the trace.
                 label = []
             if self._brevity >= _WORDS_BELOW and words:
                 words, remarks = [], (", ".join(words), *remarks)

@@ -18,7 +18,7 @@ from ..settings import MOST_MARKERS
 class MarkerSet(QObject):
     """Numbered markers, of which one is active. What cannot be done raises ``InputError``.
 
-    ``changed`` tells of an edit, ``swept`` of new data under the markers, and ``refused`` why a
+    `changed` signals an edit, and `swept` signals new data. `refused` carries the reason why a
     click or a key did nothing.
     """
 
@@ -46,7 +46,7 @@ class MarkerSet(QObject):
 
     @property
     def placed(self) -> Marker | None:
-        """The active marker, once the user has taken the markers over."""
+        """The active marker, but only after the user has placed or changed a marker."""
         return None if self._untouched else self.active
 
     def add(self, frequency: float | None = None, parameter: str | None = None) -> Marker:
@@ -89,7 +89,7 @@ class MarkerSet(QObject):
         marker = self[number]
         name = marker.parameter
         if self._trace(name).in_time:
-            raise InputError("in zero span a marker reads the last point, and does not search")
+            raise InputError("in zero span a marker reads the last point, so it cannot search")
         self.move(number, search(self._trace(name), name, kind, marker.frequency))
 
     def edit(self, number: int, **changes: Any) -> None:
@@ -129,7 +129,7 @@ class MarkerSet(QObject):
         self.swept.emit()
 
     def attempt(self, action: Callable[[], object]) -> bool:
-        """Do what the user asked for, or tell why not."""
+        """Do what the user asked for, or signal `refused` with the reason."""
         try:
             action()
         except InputError as error:
@@ -151,7 +151,7 @@ class MarkerSet(QObject):
         return actions.get(event.key())
 
     def _offer_one(self, trace: Trace) -> None:
-        """Until the user takes over, keep one marker on the data: at first, at its best point."""
+        """Keep one marker on the data until the user changes it. It starts at the best point."""
         old, name = self.active, trace.parameters[0]
         if old is None or old.parameter != name or trace.nearest(old.frequency) is None:
             best = search(trace, name, "minimum" if is_reflection(name) else "maximum")

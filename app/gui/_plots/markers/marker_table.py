@@ -98,7 +98,7 @@ class MarkerTable(QWidget):
             "Peaks, dips and tracking", self._fill_search, text="Search"
         )
         self.delta_button = menu_button(
-            "Read against another marker", self._fill_delta, text="Delta"
+            "Show the difference from another marker", self._fill_delta, text="Delta"
         )
         self.band_button = menu_button("Bandwidth and Q", self._fill_band, text="Bandwidth")
         self._for_active = (
@@ -138,7 +138,7 @@ class MarkerTable(QWidget):
             text = f"{format_frequency(peak.frequency)}\t{format_axis_value(peak.db, 'dB')}"
             command(menu, text, lambda f=peak.frequency: self._edit(frequency=f, tracking=None))
         if len(peaks) > len(listed):
-            command(menu, f"and {len(peaks) - len(listed)} lesser ones", tuple, enabled=False)
+            command(menu, f"and {len(peaks) - len(listed)} smaller ones", tuple, enabled=False)
 
         def mark_all() -> None:
             for peak in listed:

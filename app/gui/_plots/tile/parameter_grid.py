@@ -12,7 +12,7 @@ from ..._widgets.layouts import column, holder
 
 _MOST_CELLS_IN_SIGHT = 10
 _SCROLL_BAR = 16
-_HELP = "Click to show one. Ctrl+click adds or removes, and dragging picks a block."
+_HELP = "Click to show one parameter. Ctrl+click adds or removes one. Drag to select a block."
 
 # A row or a column: the mode's letter, which single-ended data lacks, and the port's number.
 _Side = tuple[str, int]

@@ -13,7 +13,9 @@ from ..canvas.canvas import Canvas
 
 
 class ScaleEditor(QFrame):
-    """An entry left empty keeps the value in sight; an axis with both empty is automatic."""
+    """An empty field keeps the current value. If both fields of an axis are empty, it is
+    automatic.
+    """
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas, Qt.WindowType.Popup)

@@ -27,8 +27,8 @@ from .scale_editor import ScaleEditor
 from .time_bar import TimeBar
 
 _HELP = (
-    "Drag a marker, or step it with ← and →; double-click to add one. "
-    "The wheel zooms, with Ctrl vertically; A fits the data again."
+    "Drag a marker, or step it with ← and →; double-click to add one. The wheel zooms, and "
+    "Ctrl+wheel zooms vertically. Press A to autoscale."
 )
 
 
@@ -141,7 +141,7 @@ class Tile(QWidget):
         editor.show()
 
     def reflect(self) -> None:
-        """Bring the header into line with the settings, the data and the layout."""
+        """Update the header from the settings, the data and the layout."""
         settings, area = self.settings, self.area
         self.view_choice.setCurrentIndex(self.view_choice.findData(settings.view))
         title = self.view_choice.fontMetrics().horizontalAdvance(self.view_choice.currentText())
@@ -183,7 +183,7 @@ class Tile(QWidget):
         if options := self.view_choice.view():
             widest = max(map(self.fontMetrics().horizontalAdvance, titles.values()))
             options.setMinimumWidth(widest + 44)
-        self.autoscale_button = button("Fit the data again (A)", self.canvas.autoscale, text="Auto")
+        self.autoscale_button = button("Autoscale (A)", self.canvas.autoscale, text="Auto")
         self.menu_button = menu_button(
             f"Options. {_HELP}", lambda menu: self._fill_menu(menu, self), icon="options"
         )
@@ -296,8 +296,8 @@ class Tile(QWidget):
         curve = picture.strokes[0].curve if picture.strokes and picture.flags else None
         if curve is None or curve.trace is not scene.active:
             raise InputError(
-                "a gate acts on the active trace, which is not in this plot; "
-                "choose the trace above the plots"
+                "a gate applies to the active trace, which is not in this plot; select the trace "
+                "in the bar above the plots"
             )
         seconds = picture.flags[0].x / self.settings.time.per_second(curve.parameter)
         return gate_around(curve.trace, curve.parameter, seconds)

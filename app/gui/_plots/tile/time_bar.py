@@ -19,7 +19,7 @@ _VELOCITY_TIP = "Velocity factor: 0.66 for solid polyethylene, 0.7 for PTFE, abo
 
 
 def change_time(canvas: Canvas, **changes: Any) -> None:
-    """Change the transform, and give up a manual scale whose unit or meaning that changes."""
+    """Change the transform, and reset a manual scale if its unit or meaning changes."""
     old = canvas.settings
     x_range = None if {"axis", "velocity_factor"} & set(changes) else old.x_range
     y_range = None if "mode" in changes else old.y_range
@@ -33,7 +33,7 @@ class TimeBar:
         self._canvas = canvas
         self.mode = combo("Response", TIME_MODES, lambda mode: change_time(canvas, mode=mode))
         self.taper = combo(
-            "Window: minimum is sharpest, maximum rings least",
+            "Window: minimum gives the best resolution, maximum the least ringing",
             WINDOW_TITLES,
             lambda name: change_time(canvas, window=name),
         )

@@ -1,4 +1,4 @@
-"""The steps that alter a trace, each in a few words, and how to take it off."""
+"""A short label for each processing step of a trace, and how to remove the step."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

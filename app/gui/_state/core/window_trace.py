@@ -15,14 +15,14 @@ _NO_FIXTURE = Fixture()
 
 @dataclass(eq=False)
 class WindowTrace:
-    """A memory holds the raw sweep and the steps that it had, so its uncertainty is not lost.
+    """A memory stores the raw sweep and its steps, so that its uncertainty is not lost.
 
     Attributes:
-        processing: without limits, which all traces share. Its fixture's ports are the
-            instrument's.
-        fixture_on: false while the fixture is set up but not applied.
-        show_raw: every step is set aside for a look at the data as it came.
-        colours: the slot of the palette for each parameter.
+        processing: The steps, without the limits, which all traces share. The fixture uses the
+            instrument's port numbers.
+        fixture_on: False while the fixture is set up but not applied.
+        show_raw: All steps are bypassed, to show the unprocessed data.
+        colours: The palette slot of each parameter.
     """
 
     label: str
