@@ -93,7 +93,7 @@ def test_the_fixture_chain_follows_correction(station):
     for got in map(Network.load, ("a.s2p", "b.s2p")):
         np.testing.assert_allclose(got.s, renormalise(device, [50, 75]).s, atol=1e-10)
         assert got.z0.tolist() == [50, 75]
-    run("correct", cal, "raw.s2p", "--extend", "120", "-o", "c.s2p").refused("absurd")
+    run("correct", cal, "raw.s2p", "--extend", "120", "-o", "c.s2p").refused("far too long")
     run("correct", cal, "raw.s2p", "--extend", "3=1ps", "-o", "c.s2p").refused("no port 3")
 
 
