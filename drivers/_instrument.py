@@ -12,7 +12,7 @@ from ..network import Cancelled, InputError, InstrumentError, Network, VnaBenchW
 from ..network._internal import Sweep
 from ._acquisition.retry import Conversation
 from ._acquisition.sweep_run import SweepRun
-from ._acquisition.validation import check_ports, check_sweep
+from ._acquisition.validation import check_capabilities, check_ports, check_sweep
 from ._acquisition.zero_span import averaged, readings_for
 from ._driver import Driver
 from ._types import Capabilities, Identity, Progress, Setup
@@ -32,6 +32,7 @@ class Instrument:
         self._link = driver.link
         self._conversation = Conversation(driver, driver.identify())
         self._capabilities = driver.describe()
+        check_capabilities(self._capabilities)
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._closed = False

@@ -9,6 +9,7 @@ import sys
 import time
 import traceback
 from pathlib import Path
+from types import FrameType
 
 from .mutation import Mutator
 from .target import ROOT, Target
@@ -135,7 +136,11 @@ def _is_ours(frame: traceback.FrameSummary) -> bool:
     return in_project and frame.name != "_raise_hang"
 
 
-def _raise_hang(*_: object) -> None:
+def _raise_hang(_: int, frame: FrameType | None) -> None:
+    # Importing a module and instrumenting it is slow too.
+    if any("importlib" in each.f_code.co_filename for each, _ in traceback.walk_stack(frame)):
+        signal.setitimer(signal.ITIMER_PROF, _HANG_SECONDS)
+        return
     raise _Hang(f"no result after {_HANG_SECONDS} s of CPU time")
 
 

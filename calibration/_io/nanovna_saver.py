@@ -28,7 +28,7 @@ from .._kits.kit import REFLECTS, Kit, evaluate
 
 _TITLE = "# Calibration data for NanoVNA-Saver"
 _COLUMNS = ("Short", "Open", "Load", "Through", "Thrurefl", "Isolation")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _TRANSMISSION_ONLY = [[False, False], [True, False]]
 _IDEAL = np.array([-1, 1, 0, 1, 0, 0])
 _MOST_BYTES = 64 * 2**20

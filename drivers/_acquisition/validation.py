@@ -7,6 +7,7 @@ import numpy as np
 from ...network import InputError, format_frequency
 from ...network._internal import Sweep, describe_frequencies
 from ...network._support.arrays import ComplexArray, RealArray
+from ...network._support.size_limits import MAX_PORTS
 from .._errors import BadReplyError
 from .._types import Capabilities, Readback, Scan
 
@@ -15,6 +16,13 @@ _LARGEST_VALUE = 1e5
 # Misaligned bytes decode to values far below any noise.
 _SMALLEST_VALUE = 1e-100
 _POWER_ROUNDING = 0.051
+
+
+def check_capabilities(able: Capabilities) -> None:
+    if able.max_points < 1:
+        raise BadReplyError(f"it says that a sweep can have at most {able.max_points:.6g} points")
+    if not 1 <= able.ports <= MAX_PORTS:
+        raise BadReplyError(f"it says that it has {able.ports:.6g} ports")
 
 
 def check_ports(name: str, capabilities: Capabilities, ports: tuple[int, ...]) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from .._errors import BadReplyError, NoAnswerError, RefusedError, excerpt
 from .._transport.link import Link
 
-_NUMBER = re.compile(r"[+-]? *(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?")
+_NUMBER = re.compile(r"[+-]? *(?:\d{1,30}(?:\.\d*)?|\.\d+)(?:E[+-]?\d{1,2})?")
 _ERROR = re.compile(r"([^,]+),(.*)")
 _EXECUTION_ERROR, _SYNTAX_ERROR = 16, 32
 # The error numbers for a syntax error and for a block that was not accepted.

@@ -86,7 +86,7 @@ class LibreCal(CalibrationModule):
         def ask() -> Warmth:
             if self._ask(":TEMP:STABLE?", "TRUE|FALSE") == "TRUE":
                 return "ready"
-            return "hot" if float(self._ask(":TEMP?", r"-?\d+\.?\d*")) > _TOO_HOT else "cold"
+            return "hot" if float(self._ask(":TEMP?", r"-?\d+(?:\.\d*)?")) > _TOO_HOT else "cold"
 
         return self._attempt(ask)
 
@@ -166,7 +166,7 @@ class LibreCal(CalibrationModule):
 
     def _identify(self) -> Identity:
         serial = _IDENTITY.sub(r"\1", self._ask("*IDN?", _IDENTITY.pattern))
-        return Identity("", "LibreCAL", serial, self._ask(":FIRMWARE?", r"\d+\.\d+\.\d+"))
+        return Identity("", "LibreCAL", serial, self._ask(":FIRMWARE?", r"\d{1,9}(\.\d{1,9}){2}"))
 
     def _line(self) -> str:
         return self._link.read_until(b"\n").decode("latin-1").strip()

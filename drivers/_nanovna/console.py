@@ -11,6 +11,7 @@ from .._transport.link import Link
 PROMPT = b"ch> "
 _LONGEST_REPLY = 1 << 18
 _INFINITY = "\x19"
+_TOO_MANY_DIGITS = re.compile(r"[0-9]{30}")
 _NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
@@ -76,7 +77,9 @@ class Console:
 
     def match(self, command: str, pattern: str, seconds: float = 0) -> re.Match[str]:
         reply = self.ask(command, seconds).strip()
-        if found := re.fullmatch(pattern, reply, re.DOTALL):
+        if not _TOO_MANY_DIGITS.search(reply) and (
+            found := re.fullmatch(pattern, reply, re.DOTALL)
+        ):
             return found
         raise BadReplyError(f"{command!r} was answered with {excerpt(reply)}")
 

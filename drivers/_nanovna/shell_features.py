@@ -169,7 +169,7 @@ def _point_limits(console: Console, closed: _ClosedModel | None) -> tuple[int, i
     fewest, most = closed.points if closed else (2, 101)
     if closed is None or closed.probed:
         refusal = _ask_scan(console, "scan 1000000 2000000 9999")
-        if limits := re.search(r"exceeds range (?:(\d+) ?- ?)?(\d+)", refusal):
+        if limits := re.search(r"exceeds range (?:(\d{1,6}) ?- ?)?(\d{1,6})\b", refusal):
             return max(int(limits[1] or 0), fewest), int(limits[2])
     return fewest, most
 

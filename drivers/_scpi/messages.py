@@ -1,6 +1,7 @@
 """SCPI messages: queries, the error queue and blocks of numbers."""
 
 import contextlib
+import math
 import re
 from collections.abc import Iterator
 
@@ -11,8 +12,8 @@ from .._errors import BadReplyError, CommandRefusedError, NoAnswerError, excerpt
 from .._transport.link import Link
 
 # Anritsu's entries have no number.
-_ERROR = re.compile(r"([+-]?\d+) *, *[\"'A-Za-z].*|[A-Za-z]+ .*")
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_ERROR = re.compile(r"([+-]?\d{1,12}) *, *[\"'A-Za-z].*|[A-Za-z]+ .*")
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _QUERY_ERROR = re.compile(r"-4\d\d\b")
 _QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
 # The bits of the event status register for device, execution and command errors.
@@ -227,7 +228,7 @@ class Messenger:
 
 
 def number(reply: str, query: str) -> float:
-    if not _NUMBER.fullmatch(reply):
+    if not _NUMBER.fullmatch(reply) or math.isinf(float(reply)):
         raise BadReplyError(f"{query} was answered with {excerpt(reply)}, not a number")
     return float(reply)
 

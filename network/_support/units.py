@@ -12,7 +12,7 @@ _EXPONENTS = {prefix: power for power, prefix in _PREFIXES.items()} | {"u": -6, 
 # Nobody sweeps millihertz, so for frequencies the letter case carries no meaning.
 _FREQUENCY_EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9, "t": 12}
 _QUANTITY = re.compile(
-    r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*([^\s0-9.,]*)"
+    r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*([^\s0-9.,]*)"
 )
 _COMMA_MAY_GROUP_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
@@ -67,7 +67,8 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
         return f"{'-' if value < 0 else ''}∞ {unit}".strip()
     rounded = float(f"{value:.{digits}g}")
     power = 3 * math.floor(math.log10(abs(rounded)) / 3) if rounded else 0
-    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
+    # "mHz" would be read back as MHz.
+    power = min(max(power, 0 if unit == "Hz" else min(_PREFIXES)), max(_PREFIXES))
     return f"{rounded / 10.0**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}".strip()
 
 

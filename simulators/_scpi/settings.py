@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from .syntax import Call, ScpiError, short_form, unquoted
 
-_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:E[+-]?[0-9]+)?)\s*([A-Z]*)")
+_NUMBER = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:E[+-]?[0-9]+)?)\s*([A-Z]*)")
 _PREFIXES = {"": 1.0, "K": 1e3, "M": 1e6, "MA": 1e6, "G": 1e9}
 _UNITS = {
     "": {"": 1.0},

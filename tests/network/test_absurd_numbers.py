@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vnabench.drivers import Sweep
-from vnabench.network import FileError, InputError, Network, parse_frequency
+from vnabench.network import FileError, InputError, Network, format_frequency, parse_frequency
 
 
 @pytest.mark.parametrize(
@@ -48,3 +48,13 @@ def test_a_table_of_many_unmeasured_entries_is_read_back(tmp_path):
     measured = np.eye(140, dtype=bool)
     Network([1e6], [0.5 * measured], measured=measured).save(tmp_path / "a.csv")
     assert np.array_equal(Network.load(tmp_path / "a.csv").measured, measured)
+
+
+@pytest.mark.parametrize("hertz", [0.5, 1e-3, 2e-7])
+def test_a_frequency_below_one_hertz_is_not_read_back_as_megahertz(hertz):
+    assert parse_frequency(format_frequency(hertz)) == hertz
+
+
+def test_a_long_run_of_digits_is_refused_without_trying_every_split():
+    with pytest.raises(InputError, match="is not a frequency"):
+        parse_frequency("1" * 200_000 + " 1")

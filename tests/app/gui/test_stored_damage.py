@@ -48,3 +48,9 @@ def test_plots_are_restored_or_left_as_they_are(area, content):
         assert area.state() == before
     else:
         assert area.state()["version"] == 2
+
+
+def test_a_folder_whose_name_is_not_unicode_is_kept():
+    folder = b"/data/Me\xdfplatz/\xce\xa9".decode(errors="surrogateescape")
+    StoredFile("settings", Settings).save(Settings(folder=folder))
+    assert StoredFile("settings", Settings).content.folder == folder

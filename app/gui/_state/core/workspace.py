@@ -216,7 +216,9 @@ def read_stored(path: Path, kind: type[_Content]) -> _Content:
 
 def write_stored(path: Path, content: Settings | Workspace) -> None:
     make_folder(path.parent)
-    write_atomically(path, msgspec.json.format(msgspec.json.encode(content)) + b"\n")
+    text = json.dumps(msgspec.to_builtins(content), indent=2, ensure_ascii=False)
+    # A file's name need not be valid Unicode. Such a character becomes an escape of JSON.
+    write_atomically(path, f"{text}\n".encode(errors="backslashreplace"))
 
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
