@@ -53,11 +53,10 @@ class Capture:
             )
         first = networks[0]
         require_single_ended(first, "a calibration")
-        parameters = first.parameters
         for network in networks[1:]:
             require_same_grid(first, network)
             alike = corrected_by_vnabench(network) == corrected_by_vnabench(first)
-            if network.parameters != parameters or not alike:
+            if network.pairs or not (alike and np.array_equal(network.measured, first.measured)):
                 raise InputError(f"the repeated sweeps of {name} do not hold the same kind of data")
         caveats = merged(caveat for network in networks for caveat in network.caveats)
         like = _without_empty_columns(name, derived(first, first.s, caveats=caveats))

@@ -21,6 +21,8 @@ LOAD_INDUCTANCE = "load inductance"
 # ("known" or "raw", a step), ("sweep", "raw" or "reverse"), or DEVICE
 Target = tuple[str, str]
 DEVICE: Target = ("device", "s")
+# How far some terms move, by their names.
+Changes = Mapping[str, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,13 @@
 """Linear propagation (GUM): each influence's effect on the result, to first order."""
 
 import functools
-import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...network._support.arrays import ComplexArray
-from .correction_derivatives import Slopes, closed_form_slopes
-from .influences import DEVICE, DRIFT, SWEEP_NOISE, displaced
+from .correction_derivatives import Response, closed_form_responses, combined, total
+from .influences import DEVICE, DRIFT, SWEEP_NOISE, Changes, displaced
 from .measurement import Measurement
 from .moments import Effect, Moments
 from .term_sensitivities import NUDGE, TERM_NUDGE, TermEffect
@@ -27,14 +26,10 @@ def effects(measurement: Measurement) -> Iterator[Effect]:
     stated = measurement.repeatability is not None or measurement.drift is not None
     if not (stated or terms.effects or measurement.deviations):
         return
-    closed = closed_form_slopes(measurement.subject, terms.model, s)
+    closed = closed_form_responses(measurement.subject, terms.model, s)
     if measurement.fixture:
-        closed = [_behind_fixture(measurement, slopes) for slopes in closed]
-    drives = closed or [_nudged_slopes(measurement)]
-    for name, changes in terms.standards():
-        for slopes in drives:
-            if (slope := _combined(changes, slopes.terms)) is not None:
-                slopes.terms[name] = slope
+        closed = [_behind_fixture(measurement, response) for response in closed]
+    drives = _with_standards(closed or [_nudged(measurement)], terms.standards())
     yield from _through_terms(terms.effects, drives)
     yield from _through_readings(measurement, closed) if closed else noise_effects(measurement)
     if (size := measurement.repeatability) is not None:
@@ -58,55 +53,59 @@ def noise_effects(measurement: Measurement) -> Iterator[Effect]:
         yield Effect(influence.source, True, _slope(measurement, moved, NUDGE))
 
 
-def _behind_fixture(measurement: Measurement, slopes: Slopes) -> Slopes:
-    """To first order a fixture is linear, so one small change for each row of a slope is enough."""
+def _behind_fixture(measurement: Measurement, response: Response) -> Response:
+    """To first order a fixture is linear, so one small step for each row of a change is enough."""
     s = measurement.device.s
     rates = []
     for unit in np.eye(s.shape[-1], dtype=complex):
-        change = slopes.spread(np.repeat(unit[:, None], len(s), axis=1))
+        change = response.spread(np.repeat(unit[:, None], len(s), axis=1))
         moved = s + TERM_NUDGE * change.T.reshape(s.shape)
         rates.append(_slope(measurement, moved, TERM_NUDGE))
-    return slopes._replace(spread=lambda slope: _sum(map(np.multiply, rates, slope)))
+    return response._replace(
+        spread=lambda change: functools.reduce(np.add, map(np.multiply, rates, change))
+    )
 
 
-def _nudged_slopes(measurement: Measurement) -> Slopes:
+def _nudged(measurement: Measurement) -> Response:
     """The slope of the result against each term, by correcting again with that term changed."""
     slopes = {}
     for name in measurement.term_names:
         moved = measurement.corrected(measurement.terms.nudged[name], measurement.sweeps)
         slopes[name] = _slope(measurement, moved, TERM_NUDGE)
-    return Slopes(slopes, {})
+    return Response(functools.partial(combined, slopes), {})
 
 
-def _through_terms(found: Iterable[TermEffect], drives: list[Slopes]) -> Iterator[Effect]:
+def _with_standards(
+    drives: list[Response], standards: Iterable[tuple[str, Changes]]
+) -> list[Response]:
+    """Responses that take the errors of these standards as well as changes of the terms."""
+    slopes: list[dict[str, ComplexArray]] = [{} for _ in drives]
+    for name, changes in standards:
+        for drive, own in zip(drives, slopes, strict=True):
+            if (slope := drive.change(changes)) is not None:
+                own[name] = slope
+
+    def extended(drive: Response, own: dict[str, ComplexArray]) -> Response:
+        return drive._replace(change=lambda by: total([drive.change(by), combined(own, by)]))
+
+    return list(map(extended, drives, slopes))
+
+
+def _through_terms(found: Iterable[TermEffect], drives: list[Response]) -> Iterator[Effect]:
     for source, circular, changes in found:
-        parts = [
-            slopes.spread(total)
-            for slopes in drives
-            if (total := _combined(changes, slopes.terms)) is not None
-        ]
-        if parts:
-            yield Effect(source, circular, _sum(parts))
+        parts = ((drive, drive.change(changes)) for drive in drives)
+        change = total(drive.spread(part) for drive, part in parts if part is not None)
+        if change is not None:
+            yield Effect(source, circular, change)
 
 
-def _through_readings(measurement: Measurement, drives: list[Slopes]) -> Iterator[Effect]:
+def _through_readings(measurement: Measurement, drives: list[Response]) -> Iterator[Effect]:
     for entry, deviation in measurement.deviations.items():
-        slopes = next(each for each in drives if entry in each.readings)
-        slope, gain = slopes.readings[entry]
-        yield Effect(SWEEP_NOISE, True, slopes.spread(slope * (gain * -deviation)))
-
-
-def _combined(
-    changes: Mapping[str, np.ndarray], slopes: Mapping[str, ComplexArray]
-) -> ComplexArray | None:
-    """Σ slope·change, or `None` if the result depends on nothing that changes."""
-    names = [name for name in changes if name in slopes]
-    return _sum(slopes[name] * changes[name] for name in names) if names else None
-
-
-def _sum(arrays: Iterable[ComplexArray]) -> ComplexArray:
-    """The sum overwrites the first array, because fresh memory is slow."""
-    return functools.reduce(operator.iadd, arrays)
+        drive = next(each for each in drives if entry in each.readings)
+        name, gain = drive.readings[entry]
+        yield from _through_terms(
+            [TermEffect(SWEEP_NOISE, True, {name: gain * -deviation})], [drive]
+        )
 
 
 def _slope(measurement: Measurement, moved: ComplexArray, step: float) -> ComplexArray:

@@ -20,6 +20,8 @@ from .result import Uncertainty
 from .term_sensitivities import Terms
 
 _FEWEST_TRIALS = 100
+# From about this many points, the moments of a two-port no longer fit in the processor's cache.
+_LONG_SWEEP = 4000
 
 
 class Propagator:
@@ -68,8 +70,8 @@ def _covariance_can_wait(measurement: Measurement) -> bool:
     """Whether to leave the moments between the parameters until the covariance is asked for.
 
     Plots need only each parameter's own moments. For the others, all effects must be found again.
-    That is worth it where the others are many, or where the effects are quick to find.
+    That is worth it for many ports, and for a long two-port sweep whose effects are quick to find.
     """
-    ports = measurement.device.ports
+    device = measurement.device
     quick = measurement.terms.in_closed_form and not measurement.fixture
-    return ports > 2 or (ports == 2 and quick)
+    return device.ports > 2 or (device.ports == 2 and device.points > _LONG_SWEEP and quick)

@@ -6,6 +6,7 @@ As everywhere in this package, a term's change is counted in units of its `term_
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -13,9 +14,8 @@ from ...network._support.arrays import ComplexArray
 from .._correction.error_model import PORT_TERMS, Drive, ErrorModel, ErrorNetwork
 from .._inputs.calibration_inputs import Record
 from .._methods.base import Inputs
-from .influences import Influence, Target
+from .influences import Changes, Influence, Target
 
-Changes = dict[str, ComplexArray]
 # An input of the solver, one entry of it, and how far that entry moves.
 Move = tuple[Target, tuple[int, ...], np.ndarray]
 # The name of a term or of a standard's error, and how far it moves for a change of 1.
@@ -42,7 +42,7 @@ class SolverDerivatives:
     """
 
     def __init__(self, record: Record, inputs: Inputs, model: ErrorModel) -> None:
-        self._known = inputs.known
+        self._known, self._was_asked = inputs.known, False
         self._ports: dict[str, _Port] = {}
         self._paths: dict[_Port, _Path] = {}
         steps = [each.step for each in record.readings.values() if each.step.kind == "reflection"]
@@ -55,7 +55,20 @@ class SolverDerivatives:
                 self._paths[port] = _Path(inputs, model, near, port)
 
     def standards(self) -> Iterator[tuple[str, Changes]]:
-        """One at a time and not kept, because fresh memory costs more than finding them again."""
+        """They are kept only once they are wanted again, as in a live display.
+
+        For a single result, the memory to keep them costs more time than the arithmetic.
+        """
+        if self._was_asked:
+            return iter(self._kept)
+        self._was_asked = True
+        return self._standards()
+
+    @cached_property
+    def _kept(self) -> list[tuple[str, Changes]]:
+        return list(self._standards())
+
+    def _standards(self) -> Iterator[tuple[str, Changes]]:
         for name, port in self._ports.items():
             others = [step for step, its in self._ports.items() if its is port and step != name]
             own, a, b = (self._known[step] for step in (name, *others))
@@ -63,7 +76,7 @@ class SolverDerivatives:
 
     def changes(self, moves: Iterable[Move]) -> Changes:
         """What these moves together do to the terms and to the errors of the standards."""
-        found: Changes = {}
+        found: dict[str, np.ndarray] = {}
         for (side, step), entry, size in moves:
             if entry:
                 rates = (path.rates(side, step, entry) for path in self._paths.values())

@@ -17,6 +17,7 @@ from .._methods.base import Inputs, Solution
 from .._methods.shared.switch_terms import solve_method
 from .influences import (
     STANDARDS_NOISE,
+    Changes,
     Influence,
     Target,
     connection_influences,
@@ -25,7 +26,7 @@ from .influences import (
     placed,
 )
 from .noise import CalibrationNoise, Entry, NoiseLaw, Path
-from .solver_derivatives import Changes, SolverDerivatives, has_closed_form, moves_of
+from .solver_derivatives import SolverDerivatives, has_closed_form, moves_of
 from .unknown_standards import UnknownStandards, guide_of
 
 # A fraction of a standard deviation: linear to a part in 10⁴ at worst, and far above rounding.
@@ -39,7 +40,7 @@ class TermEffect(NamedTuple):
 
     source: str
     circular: bool
-    changes: Mapping[str, np.ndarray]
+    changes: Changes
 
 
 class Terms:

@@ -88,7 +88,7 @@ def _spikes(scatter: RealArray, scale: float) -> tuple[np.ndarray, np.ndarray]:
         point, entry = np.nonzero(scatter > _GROSS * scale)
         return point, entry
     # This first test leaves few points for the slow median.
-    padded = np.pad(scatter, ((2, 2), (0, 0)), "reflect")
+    padded = np.concatenate([scatter[2:0:-1], scatter, scatter[-2:-4:-1]])
     floor = np.maximum(3 * np.minimum(padded[:-4], padded[4:]), _HARMLESS * scale)
     point, entry = np.divmod(np.flatnonzero(scatter > floor), scatter.shape[1])
     last = len(scatter) - 1

@@ -56,7 +56,7 @@ def test_every_effect_is_what_a_small_change_of_its_input_gives(method, case, mo
 
     closed = effects()
     monkeypatch.setattr(term_sensitivities, "has_closed_form", lambda record: False)
-    monkeypatch.setattr(linear, "closed_form_slopes", lambda *arguments: [])
+    monkeypatch.setattr(linear, "closed_form_responses", lambda *arguments: [])
     nudged = effects()
     assert len(closed) > 15
     for ours, theirs in zip(closed, nudged, strict=True):
@@ -78,3 +78,12 @@ def test_noise_is_pooled_with_the_neighbours_in_the_same_band(points, reach):
     near = (np.abs(f - f[:, None]) <= reach) & ((f < edge) == (f < edge)[:, None])
     scatter = Neighbourhoods(f, (edge,)).scatter_of(repeats)
     np.testing.assert_allclose(scatter.variance, near @ squares / (4 * near.sum(axis=1) - 2))
+
+
+def test_a_long_sweep_has_the_covariance_that_its_ellipses_show():
+    job = benchmark.make_job("solt", 3, points=4001)
+    result = job.calibration.uncertainty(*job.sweeps)
+    major, minor, _ = result.ellipse("S21")
+    # A 95 % ellipse reaches √(−2·ln 0.05) standard deviations.
+    expected = np.linalg.eigvalsh(result.covariance[:, 4:6, 4:6]) * -2 * np.log(0.05)
+    np.testing.assert_allclose(np.stack([minor, major], -1) ** 2, expected, rtol=1e-3)
