@@ -71,6 +71,22 @@ class Evidence:
         """The solver's result, or `None` once any step is suspect."""
         return None if self._aside else self._solution
 
+    def solved_port(self, steps: Sequence[Step]) -> ErrorNetwork | None:
+        """The solver's own fit of a port, if it was made from exactly these fixed standards."""
+        used = [s for s in self.steps.values() if s.kind == "reflection" and s.at == steps[0].at]
+        if (
+            self._solution is None
+            or not self.record.method_definition.has_only_known_standards
+            or names_of(used) != names_of(steps)
+            or any(step.position for step in used)
+        ):
+            return None
+        port = self._solution.model.drive(self.ports.index(steps[0].at[0])).error_network
+        if port is None:
+            return None
+        terms = port.directivity, port.source_match, port.tracking
+        return ErrorNetwork(*(term[self.rows] for term in terms))
+
     @property
     def poor_lines(self) -> BoolArray:
         """Where the solver has said that the lines or the thru have an unsuitable length."""

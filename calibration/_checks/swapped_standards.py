@@ -185,7 +185,7 @@ def _guess(evidence: Evidence, steps: list[Step], truth: dict[Step, Step | None]
         return bare_port(evidence) if standard is None else evidence.known(standard)
 
     raw, known = [evidence.raw(step) for step in steps], [held(step) for step in steps]
-    network = fitted(raw, known)
+    network = (None if truth else evidence.solved_port(steps)) or fitted(raw, known)
     residual, misfit = np.zeros(len(evidence.f)), 0.0
     if len(steps) > 3:
         residual = np.max(np.abs(network.correct(np.array(raw)) - known), axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...network import CalibrationError
 from ...network._internal import describe_frequencies
-from ...network._support.arrays import BoolArray, ComplexArray
+from ...network._support.arrays import MOST_POINTS_IN_ONE_PIECE, BoolArray, ComplexArray, stretches
 from .._correction.error_model import Drive, ErrorModel, ErrorNetwork
 from .._inputs.method_options import Options
 from .._kits.kit import REFLECTS, Kit
@@ -80,10 +80,23 @@ def _checked_fit(
 
 def fit_port(raw: list[ComplexArray], known: list[ComplexArray]) -> ErrorNetwork:
     """``solve_port`` without its checks, for three standards or more."""
+    if (points := len(raw[0])) <= MOST_POINTS_IN_ONE_PIECE:
+        return ErrorNetwork(*_terms(raw, known))
+    terms = [np.empty(points, complex) for _ in range(3)]
+    for part in stretches(points):
+        found = _terms([each[part] for each in raw], [each[part] for each in known])
+        for term, values in zip(terms, found, strict=True):
+            term[part] = values
+    return ErrorNetwork(*terms)
+
+
+def _terms(
+    raw: list[ComplexArray], known: list[ComplexArray]
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     solver = _closed_form if len(raw) == 3 else _least_squares
     directivity, source_match, rest = solver(raw, known)
     rest += directivity * source_match
-    return ErrorNetwork(directivity, source_match, rest)
+    return directivity, source_match, rest
 
 
 def _closed_form(

@@ -10,6 +10,8 @@ ComplexArray = NDArray[np.complex128]
 BoolArray = NDArray[np.bool_]
 
 _POINTS_AT_ONCE = 4096
+# Up to this many points, a short calculation is quicker on the whole sweep than in `stretches`.
+MOST_POINTS_IN_ONE_PIECE = 20_000
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 

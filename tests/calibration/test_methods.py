@@ -436,3 +436,16 @@ def test_a_methods_traits_agree_with_its_steps(name):
     steps = Procedure(name, **options).steps
     assert method.uses_kit == any(step.definition for step in steps)
     assert not (method.needs_device_reversal and method.needs_reverse)
+
+
+def test_a_sweep_that_is_solved_in_parts_gives_the_device_at_every_point():
+    f = np.linspace(1e6, 6e9, 20_003)
+    turn = np.exp(-2j * np.pi * f * 1e-9)
+
+    def reading(gamma):
+        return Network(f, 0.05 * turn + 0.8 * turn**3 * gamma / (1 - 0.2 * turn**2 * gamma))
+
+    calibration = solve("sol", {"short": reading(-1), "open": reading(1), "load": reading(0)})
+    corrected = calibration.correct(reading(0.5 * turn))
+    np.testing.assert_allclose(corrected.parameter("S11"), 0.5 * turn, atol=1e-12)
+    assert not calibration.findings
