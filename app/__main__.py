@@ -1,4 +1,4 @@
-"""``python -m vnabench.app`` is the ``vnabench`` command."""
+"""`python -m vnabench.app` is the `vnabench` command."""
 
 from .cli import main
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """``lines`` are fitted or predicted curves, and ``paths`` the arcs of a match."""
+    """`lines` are fitted or predicted curves, and `paths` the arcs of a match."""
 
     lines: list[tuple[str, RealArray, RealArray]] = field(default_factory=list)
     paths: list[tuple[str, RealArray, RealArray]] = field(default_factory=list)

@@ -25,7 +25,7 @@ _FAR = 1e6
 
 @dataclass(frozen=True)
 class Panels:
-    """What all the plots of one figure share."""
+    """The settings that all the plots of one figure share."""
 
     colours: ColourBook
     markers: Sequence[Marker] = ()

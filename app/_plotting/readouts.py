@@ -109,7 +109,7 @@ def read_marker(trace: Trace, marker: Marker, others: Sequence[Marker] = ()) -> 
 
 
 def read_column(trace: Trace, marker: Marker, view: str) -> str:
-    """What a view's curves read at a marker; empty where they do not apply."""
+    """The values of a view's curves at a marker, as text; empty if they do not apply."""
     index, name, chosen = trace.nearest(marker.frequency), marker.parameter, VIEWS[view]
     if index is None or name not in trace.parameters or not chosen.suits(name):
         return ""

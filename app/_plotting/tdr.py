@@ -49,7 +49,7 @@ class TimeSettings:
 
     @property
     def units(self) -> tuple[str, str]:
-        """Of the horizontal and the vertical axis."""
+        """The units of the horizontal and the vertical axis."""
         return "m" if self.axis == "distance" else "s", "Ω" if self.mode == "impedance" else ""
 
     @property

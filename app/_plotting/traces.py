@@ -172,7 +172,7 @@ def measured_parameters(traces: Sequence[Trace]) -> tuple[str, ...]:
 
 
 def spoiled_bands(traces: Iterable[Trace]) -> Ranges:
-    """What a plot of these traces against frequency shades."""
+    """The frequency bands to shade on a plot of these traces."""
     return tuple(sorted({band for trace in set(traces) for band in trace.spoiled}))
 
 

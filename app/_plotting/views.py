@@ -267,7 +267,7 @@ def default_plots(traces: Sequence[Trace]) -> list[tuple[str, Selection]]:
 
 
 def selected(view: str, selection: Selection, traces: Sequence[Trace]) -> tuple[str, ...]:
-    """Those of the chosen parameters that were measured and that the view can show."""
+    """The chosen parameters that were measured and that the view can show."""
     names = tuple(filter(VIEWS[view].suits, measured_parameters(traces)))
     if isinstance(selection, tuple):
         return tuple(name for name in names if name in selection)
@@ -317,7 +317,7 @@ def curves(
 
 
 def limit_view(limit: Limit | FigureLimit) -> str:
-    """The view that a limit is drawn on; empty for one on a figure."""
+    """The view that a limit is drawn on; empty for a `FigureLimit`."""
     return next((name for name in VIEWS if concerns(limit, name, [limit.parameter])), "")
 
 

@@ -44,11 +44,11 @@ _OR_ESCAPE, _OR_UTF_8 = "vnabench-spell-or-escape", "vnabench-spell-or-utf-8"
 
 
 def make_printing_safe() -> None:
-    """Let ``print`` write vnabench's texts, with their Ω and Γ, wherever the output goes.
+    """Let `print` write vnabench's texts, with their Ω and Γ, wherever the output goes.
 
     Without this, Python on Windows raises an error at such a character when a script's output is
-    redirected. Files get UTF-8. Where an encoding lacks a symbol, it is spelled out: ``-0.47 dB``,
-    ``50 ohm``. The commands do the same.
+    redirected. Files get UTF-8. Where an encoding lacks a symbol, it is spelled out: `-0.47 dB`,
+    `50 ohm`. The commands do the same.
     """
     for stream in (sys.stdout, sys.stderr):
         if not isinstance(stream, io.TextIOWrapper):

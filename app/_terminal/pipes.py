@@ -21,7 +21,7 @@ def write(stream: TextIO | None, text: str) -> None:
 
 
 def is_closed_pipe(error: BaseException) -> bool:
-    """For an error in writing. Windows reports a closed pipe as an invalid argument."""
+    """Whether a write failed on a closed pipe. Windows reports that as an invalid argument."""
     invalid = sys.platform == "win32" and getattr(error, "errno", None) == errno.EINVAL
     return invalid or isinstance(error, BrokenPipeError)
 

@@ -25,7 +25,7 @@ class Serving:
     choice: NDArray[np.int_] | None = None
 
     def joined(self, networks: Sequence[Network]) -> Network:
-        """One network from those of its states: their data, or a sweep of each."""
+        """Combine one network for each state (its data, or a sweep of it) into one network."""
         if self.choice is None:
             return networks[0]
         s = np.stack([network.s for network in networks])[self.choice, np.arange(len(self.choice))]

@@ -71,7 +71,7 @@ def start_simulator(address: str, **serving: Any) -> Simulator:
 
 
 def named_device(name: str) -> str | Network:
-    """What to attach for a built-in device's name, or for a file's."""
+    """The device to attach, from the name of a built-in device or of a file."""
     if name.lower() in DEVICES:
         return name.lower()
     if not Path(name).suffix:

@@ -1,4 +1,4 @@
-"""The ``vnabench`` command. Each command imports what it needs only when it runs."""
+"""The `vnabench` command. Each command imports what it needs only when it runs."""
 
 from ._main import main
 

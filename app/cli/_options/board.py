@@ -25,7 +25,7 @@ class BoardOptions(OptionGroup):
         return {name: getattr(self, name) for name in ("two_x_thru", "open_dummy", "short_dummy")}
 
     def board_parts(self) -> dict[str, Any]:
-        """Keywords of ``Fixture``."""
+        """Keywords of `Fixture`."""
         from ....network import Network
         from ....network._internal import parse_pairs
 

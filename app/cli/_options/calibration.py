@@ -139,7 +139,7 @@ class MethodOptions(OptionGroup):
 
 
 def _thrus(typed: str) -> str | list[tuple[int, ...]]:
-    """Pairs such as ``1-2,2-3``; anything else is the name of a plan."""
+    """Pairs such as `1-2,2-3`; anything else is the name of a plan."""
     if not re.fullmatch(r"[\s,]*(\d{1,3}-\d{1,3}(?:[\s,]+|$))+", typed):
         return typed.strip().lower()
     return [tuple(map(int, pair.split("-"))) for pair in typed.replace(",", " ").split()]

@@ -43,7 +43,7 @@ def parsed(option: str, parse: Callable[[str], _Value], value: str) -> _Value:
 
 
 def quantity(option: str, value: str | None, unit: str = "") -> float | None:
-    """A number as people type it, such as ``120ps`` or ``50,12``."""
+    """A number as people type it, such as `120ps` or `50,12`."""
     from ....network._support.units import parse_frequency, parse_quantity
 
     if value is None:
@@ -67,7 +67,7 @@ def port_list(typed: str | None) -> tuple[int, ...]:
 
 
 def by_port(option: str, values: Iterable[str] | None) -> dict[int | None, str]:
-    """``["2=x", "y"]`` as ``{2: "x", None: "y"}``."""
+    """`["2=x", "y"]` as `{2: "x", None: "y"}`."""
     from ....network import InputError
 
     found: dict[int | None, str] = {}
@@ -81,7 +81,7 @@ def by_port(option: str, values: Iterable[str] | None) -> dict[int | None, str]:
 
 
 def named(option: str, values: Iterable[str] | None, form: str) -> dict[str, str]:
-    """``["a=x"]`` as ``{"a": "x"}``."""
+    """`["a=x"]` as `{"a": "x"}`."""
     from ....network import InputError
 
     pairs = [value.partition("=") for value in values or ()]
@@ -151,7 +151,7 @@ class SweepOptions(OptionGroup):
         return any(value for name, value in vars(self).items() if name not in ("start", "stop"))
 
     def sweep(self, usual: "Sweep | None" = None) -> "Sweep":
-        """What the options ask for, with the rest as in ``usual``."""
+        """The sweep that the options describe. Settings that are not given come from `usual`."""
         import dataclasses
 
         from ....drivers import Sweep

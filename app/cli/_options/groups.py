@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 
 class OptionGroup:
-    """Its annotated attributes are options of every command that takes it as a parameter."""
+    """A base class. Its annotated attributes become options of each command that takes it."""
 
     def __init__(self, **values: Any) -> None:
         vars(self).update(values)

@@ -274,7 +274,7 @@ class ExtraResults(OptionGroup):
 
 
 def summary(outcome: "Outcome", files: list[Path], markers: list[float]) -> dict[str, Any]:
-    """One result, for ``--json``."""
+    """One result, for `--json`."""
     from ..._reports.summaries import describe_network
 
     report = outcome.limit_report

@@ -13,7 +13,7 @@ from .._widgets.layouts import column, row
 
 
 class Place(NamedTuple):
-    """A page, or with ``beside_plots`` a panel. Its class is imported when it is first shown.
+    """A page, or with `beside_plots` a panel. Its class is imported when it is first shown.
 
     With an `icon`, it has a button in the sidebar. With `under`, it is a tab of that page.
     """

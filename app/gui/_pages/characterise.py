@@ -28,7 +28,7 @@ _ASSUMPTIONS = ("repeatability", "drift")
 
 
 class CharacteriseForm(StateWidget):
-    """``leave`` is called when the kit is saved, or the user goes back."""
+    """`leave` is called when the kit is saved, or the user goes back."""
 
     def __init__(self, session: Session, leave: Callable[[], object]) -> None:
         super().__init__(session, session.display.changed, session.link.changed)

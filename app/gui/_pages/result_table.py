@@ -26,7 +26,7 @@ class ResultTable(QTreeWidget):
         return QSize(600, rows * (self.fontMetrics().height() + 6) + 16)
 
     def reflect(self) -> bool:
-        """False if there is no table to show."""
+        """Update the table. Return false if there is no table to show."""
         if (table := self._model.table) is None:
             return False
         rows, headings = table.text_rows(), list(table.columns.values())

@@ -17,7 +17,7 @@ from .._widgets.layouts import empty
 
 
 class StandardForm(QWidget):
-    """``take`` is given the standard after each edit."""
+    """`take` is given the standard after each edit."""
 
     def __init__(self, session: Session, take: Callable[[Standard], None]) -> None:
         super().__init__()

@@ -20,7 +20,7 @@ _GROUPS = {
     "transmission": ("load_match", "transmission_tracking", "isolation"),
 }
 _EQUATIONS = {
-    "reflection": "The measured Γ is  r + tt′·Γ / (1 − r′·Γ).",
+    "reflection": "The raw reading is  r + tt′·Γ / (1 − r′·Γ).",
     "transmission": "Load match, transmission tracking and isolation.",
 }
 _VIEWS = {"phase": "Phase", "unwrapped-phase": "Unwrapped phase", "polar": "Polar"}
@@ -70,7 +70,7 @@ class TermsView(QWidget):
 
 
 def _term_sets(ports: tuple[int, ...]) -> Iterator[tuple[str, str, str]]:
-    """What the names of each set begin with, its group, and its title."""
+    """For each set of terms: the prefix of their names, their group and their title."""
     for near, port in enumerate(ports):
         if len(ports) <= 2:
             for group in _GROUPS:

@@ -84,7 +84,7 @@ class BoardFields(StateWidget):
 
 
 class _PartFile(StateWidget):
-    """One of a ``Fixture``'s measured parts, by the name of its ``field``."""
+    """One of a `Fixture`'s measured parts, by the name of its `field`."""
 
     def __init__(self, session: Session, field: str, title: str, tip: str) -> None:
         super().__init__(session, session.display.changed)

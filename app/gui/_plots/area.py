@@ -113,7 +113,7 @@ class PlotArea(QWidget):
             self.gate_changed.emit(gate)
 
     def set_empty_text(self, text: str) -> None:
-        """What the plots say while there is no trace."""
+        """Set the text that the plots show while there is no trace."""
         self.scene.empty_text = text
         self._refresh()
 
@@ -126,7 +126,7 @@ class PlotArea(QWidget):
             tile.canvas.autoscale()
 
     def plotted(self, view: str, parameter: str = "S11", label: str | None = None) -> Plotted:
-        """The numbers on the screen for one curve; without a ``label``, of the active trace."""
+        """The numbers on the screen for one curve; without a `label`, of the active trace."""
         for tile in self.tiles:
             for curve in tile.plotted() if tile.settings.view == view else ():
                 if curve.parameter == parameter and label in (None, curve.label):

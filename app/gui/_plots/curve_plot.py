@@ -17,7 +17,7 @@ from .settings import TileSettings
 
 
 class Line(NamedTuple):
-    """Complex values against frequency; ``dashed`` suits what is expected rather than measured."""
+    """Complex values against frequency; `dashed` suits what is expected rather than measured."""
 
     label: str
     f: ArrayLike
@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 class CurvePlot(QWidget):
-    """A few curves in one of the ``VIEWS``. The wheel zooms, and a double click fits them again."""
+    """A few curves in one of the `VIEWS`. The wheel zooms, and a double click fits them again."""
 
     def __init__(self, view: str = "smith", *, empty_text: str = "") -> None:
         super().__init__()

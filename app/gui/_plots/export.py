@@ -23,7 +23,7 @@ _PNG_SCALE = 2
 def export_plots(
     path: PathLike, root: QWidget, tiles: Sequence[Tile], notes: Sequence[Key]
 ) -> None:
-    """Titles take the place of the headers' controls, and ``notes`` follow below the plots."""
+    """Titles take the place of the headers' controls, and `notes` follow below the plots."""
     kind = Path(path).suffix.lower()
     if kind not in (".png", ".svg"):
         raise FileError(path, "is not the name of an image file; end it in .png or .svg")

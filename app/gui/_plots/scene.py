@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
 @dataclass
 class Scene:
-    """The first trace is the active one. ``report``, ``analysis`` and ``gate`` are its own.
+    """The first trace is the active one. `report`, `analysis` and `gate` are its own.
 
-    With ``plain``, the legend gives the traces' labels and nothing about their state. With
-    ``named``, it gives the label of a single trace too.
+    With `plain`, the legend gives the traces' labels and nothing about their state. With
+    `named`, it gives the label of a single trace too.
     """
 
     traces: tuple[Trace, ...] = ()
@@ -45,7 +45,7 @@ class Scene:
 
     @property
     def active(self) -> Trace | None:
-        """None while the live trace is active and has no sweep, though others are drawn."""
+        """The active trace; `None` if it is the live trace and has no sweep yet."""
         return self.traces[0] if self.traces and self.active_has_sweep else None
 
     def show(self, traces: Sequence[Trace]) -> None:

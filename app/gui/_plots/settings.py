@@ -24,10 +24,10 @@ _WIDEST = 1e15
 
 @dataclass(frozen=True)
 class TileSettings:
-    """One plot. Where a range or ``log`` is ``None``, the data decides.
+    """One plot. Where a range or `log` is `None`, the data decides.
 
-    On a round chart the two ranges are the square that must be in sight. ``cursor`` is the place
-    read on the time-domain view, in seconds; ``None`` follows the strongest echo.
+    On a round chart the two ranges are the square that must be in sight. `cursor` is the place
+    read on the time-domain view, in seconds; `None` follows the strongest echo.
     """
 
     view: str = "db"
@@ -75,7 +75,7 @@ class Layout:
 
 @dataclass(frozen=True, kw_only=True)
 class AreaState:
-    """``automatic`` is true while the tiles are the ones that suit the data, not the user's own."""
+    """`automatic` is true while the tiles are the ones that suit the data, not the user's own."""
 
     version: int
     layout: Layout

@@ -33,7 +33,7 @@ def build(
     splitter.setProperty("shares", list(layout.shares))
 
     def remember() -> None:
-        # Sizes in pixels say nothing while a part is hidden or the window is not yet laid out.
+        # Sizes in pixels are not valid while a part is hidden or the window is not yet laid out.
         sizes = splitter.sizes()
         splitter.setProperty("shares", [_WHOLE * size // max(sum(sizes), 1) for size in sizes])
         moved()
@@ -63,7 +63,7 @@ def halved(tile: TileSettings, new: TileSettings, direction: Direction) -> Layou
 
 
 def show_only(root: QWidget, tile: Tile | None) -> None:
-    """Give one tile all the room, or with ``None`` share it out again."""
+    """Give one tile all the room, or with `None` share it out again."""
     if isinstance(root, QSplitter):
         for child in _children(root):
             child.setVisible(tile is None or child is tile or child.isAncestorOf(tile))

@@ -40,7 +40,7 @@ _FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/f
 
 
 def missing_packages(*, display: bool) -> list[str]:
-    """The Debian packages that Qt lacks here. Without ``display``, those to draw off screen."""
+    """The Debian packages that Qt lacks here. Without `display`, those to draw off screen."""
     if not sys.platform.startswith("linux"):
         return []
     return [

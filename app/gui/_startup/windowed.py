@@ -1,4 +1,4 @@
-"""The program ``vnabench-gui``: the window, started with no terminal to print to."""
+"""The program `vnabench-gui`: the window, started with no terminal to print to."""
 
 import contextlib
 import os

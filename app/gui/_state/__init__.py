@@ -1,4 +1,4 @@
-"""The window's state. Widgets are given the one ``Session``, and draw what it holds."""
+"""The window's state. Widgets are given the one `Session`, and draw what it holds."""
 
 from .session import Session
 

@@ -70,7 +70,7 @@ class Analysing(QObject):
         return next((table for table in tables if len(table.rows) > 1), None)
 
     def request_for(self, kind: str) -> Analysis:
-        """With the options that the user has set for that kind."""
+        """An `Analysis` of this kind, with the options that the user has set for it."""
         options: dict[str, Any] = dict(self.stored.options.get(kind, {}))
         if any(option.name == AT_THE_MARKER for option in Analysis(kind).definition.options):
             options.setdefault(AT_THE_MARKER, self._marker)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Connection:
-    """What the window may know of a bench without asking the instrument."""
+    """The facts about a bench that the window can use without asking the instrument."""
 
     address: str
     identity: "Identity"
@@ -37,7 +37,7 @@ class Connection:
 
 @dataclass(frozen=True)
 class Job:
-    """What a job has to work with, in the bench's thread."""
+    """The objects that a job uses in the bench's thread."""
 
     bench: "Bench"
     cancel: threading.Event
@@ -46,7 +46,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Preview:
-    """Sweeps for the wizard and not for the plots. ``inspect`` runs in the bench's thread."""
+    """Sweeps for the wizard and not for the plots. `inspect` runs in the bench's thread."""
 
     ports: tuple[int, ...]
     take: Callable[[Network, Any], object]

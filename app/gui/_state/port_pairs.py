@@ -24,7 +24,7 @@ from .worker_thread import Runner
 
 
 class PairWalk(QObject):
-    """``obstacle`` says why there is no ``procedure``. ``assembly`` is the finished result."""
+    """`obstacle` says why there is no `procedure`. `assembly` is the finished result."""
 
     changed = pyqtSignal(arguments=[])
 
@@ -48,7 +48,7 @@ class PairWalk(QObject):
 
     @property
     def step(self) -> PairStep | None:
-        """The one that the user chose, or else the next that is pending."""
+        """The step that the user chose, or else the next pending step."""
         return self._chosen or next(iter(self.procedure.pending if self.procedure else ()), None)
 
     def choose(self, step: PairStep) -> None:
@@ -160,7 +160,7 @@ class PairWalk(QObject):
         self._errands.submit(work, done)
 
     def _show(self, assembly: Assembly, uncertainty: Uncertainty | None) -> None:
-        """A pair that is measured again renews the trace."""
+        """Show the assembled trace. It replaces the earlier one if a pair was measured again."""
         display, network = self._display, assembly.network
         if self._trace is not None and self._trace in display.others:
             display.remove(self._trace)

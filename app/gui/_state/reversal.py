@@ -15,7 +15,7 @@ from .simulated_bench import SimulatedBench, simulator_of
 
 
 class Reversal(QObject):
-    """``forward`` is the first sweep, while the second is awaited."""
+    """`forward` is the first sweep, while the second is awaited."""
 
     changed = pyqtSignal(arguments=[])
 

@@ -114,7 +114,9 @@ class Session(QObject):
 
     @property
     def sweep_is_locked(self) -> bool:
-        """All of a calibration's steps need the same sweep."""
+        """Whether the sweep cannot be changed, as all steps of a calibration need the same
+        sweep.
+        """
         return self.page == "wizard" and self.wizard.begun
 
     def start(self, address: str = "", files: Sequence[Path] = ()) -> None:

@@ -27,7 +27,7 @@ from .worker_thread import Failed
 
 
 class Calibrating(QObject):
-    """Without a ``standing``, ``problem`` says why the plan cannot begin.
+    """Without a `standing`, `problem` says why the plan cannot begin.
 
     Leaving the wizard's page keeps the steps, and gives the sweeps back to the plots.
     """
@@ -61,7 +61,7 @@ class Calibrating(QObject):
 
     @property
     def kit_doubt(self) -> str:
-        """What to say of a kit that the user has not chosen, if anything."""
+        """The warning about a kit that the user has not chosen; empty if there is none."""
         standing = self.standing
         if not (standing and standing.sweep and self.plan.kit_assumed):
             return ""
@@ -116,7 +116,7 @@ class Calibrating(QObject):
         self._begin()
 
     def look_at_bare_ports(self) -> None:
-        """The user says that nothing is on the ports that are in doubt."""
+        """Run the bare-port check. The user has confirmed that the doubtful ports are bare."""
         if not self.measuring:
             self._capture(lambda walk, job: walk.look_at_bare_ports(job.cancel), looking=True)
 

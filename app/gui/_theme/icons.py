@@ -39,7 +39,7 @@ _PROPERTY = "vnabench_icon"
 
 
 def set_icon(target: QAbstractButton, name: str) -> None:
-    """Give a button one of ``ICONS``. It follows the theme."""
+    """Give a button one of `ICONS`. It follows the theme."""
     target.setProperty(_PROPERTY, name)
     palette = colours()
     icon = QIcon(_pixmap(name, palette.muted))

@@ -21,7 +21,7 @@ Tone = Literal["", "muted", "good", "warning", "bad", "heading", "primary"]
 
 
 def apply_theme(name: str, own: Appearance | None = None) -> None:
-    """Give every window one of ``THEMES``. It is quickest before the first widget is made."""
+    """Give every window one of `THEMES`. It is quickest before the first widget is made."""
     application = QApplication.instance()
     if name not in THEMES:
         raise InputError(f"there is no theme {name!r}; use {', '.join(THEMES)}")
@@ -54,7 +54,7 @@ def _adjusted(palette: Palette, own: Appearance | None) -> Palette:
 
 
 def set_tone(widget: QWidget, tone: Tone) -> None:
-    """Colour a label, a banner's frame, an entry in error or a ``primary`` button, in any theme."""
+    """Colour a label, a banner's frame, an entry in error or a `primary` button, in any theme."""
     if (widget.property("tone") or "") == tone:
         return
     widget.setProperty("tone", tone)

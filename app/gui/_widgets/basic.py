@@ -35,7 +35,7 @@ _READING_MS = 300
 
 
 class StateWidget(QWidget):
-    """Draws the session in ``reflect``, which is not called while it is hidden."""
+    """Draws the session in `reflect`, which is not called while it is hidden."""
 
     def __init__(self, session: Session, *signals: pyqtBoundSignal) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class StateWidget(QWidget):
         self.reflect()
 
     def changeEvent(self, a0: QEvent | None) -> None:
-        """Colours that ``reflect`` took from the old theme may be invisible in the new one."""
+        """Colours that `reflect` took from the old theme may be invisible in the new one."""
         super().changeEvent(a0)
         if a0 and a0.type() == QEvent.Type.StyleChange:
             self.reflect_if_seen()

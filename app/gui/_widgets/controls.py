@@ -77,7 +77,7 @@ def command(
 def choices(
     menu: QMenu, titles: Mapping[Any, str], current: object, choose: Callable[[Any], object]
 ) -> None:
-    """One of several values."""
+    """Add a group of menu items of which only one can be checked."""
     group = QActionGroup(menu)
     for value, title in titles.items():
         group.addAction(command(menu, title, lambda v=value: choose(v), checked=value == current))

@@ -13,7 +13,7 @@ _MARGIN = 6
 
 
 class DropDown(QFrame):
-    """It does not take the keyboard, so Space still measures. Escape closes it."""
+    """A drop-down that does not take the focus, so Space still measures. Escape closes it."""
 
     def __init__(self, anchor: QWidget) -> None:
         super().__init__(anchor.window())

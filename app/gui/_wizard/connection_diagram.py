@@ -23,7 +23,7 @@ _CAPTIONS = {
 
 @dataclass(frozen=True)
 class Hookup:
-    """A standard, ``"device"`` or ``"reversed"``, ``at`` some of the ``ports`` drawn."""
+    """A standard, `"device"` or `"reversed"`, `at` some of the `ports` drawn."""
 
     part: str
     at: tuple[int, ...]
@@ -31,7 +31,7 @@ class Hookup:
 
 
 class Drawing(QWidget):
-    """It is drawn about its middle, so that the second port mirrors the first."""
+    """The connection diagram. Its origin is in the middle, so that port 2 mirrors port 1."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -29,7 +29,7 @@ _LONGEST_NAME = 36
 
 
 def compose(scene: Scene, settings: TileSettings, previous: Frame | None) -> Picture:
-    """The scales of the ``previous`` frame are kept for as long as they suit the data."""
+    """The scales of the `previous` frame are kept for as long as they suit the data."""
     return _Composer(scene, settings, previous).picture()
 
 

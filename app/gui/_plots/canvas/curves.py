@@ -145,7 +145,7 @@ def _draw(painter: QPainter, shape: QPolygonF | QPainterPath) -> None:
 
 @functools.lru_cache(maxsize=64)
 def _hairline(colour: str, style: Qt.PenStyle, pixels: float) -> QPen:
-    """With the dashes that a pen ``pixels`` wide would have."""
+    """With the dashes that a pen `pixels` wide would have."""
     ink = pen(colour, 1, style)
     ink.setCosmetic(True)
     if pixels > 1 and style != Qt.PenStyle.SolidLine:
@@ -157,7 +157,7 @@ def _hairline(colour: str, style: Qt.PenStyle, pixels: float) -> QPen:
 
 @functools.lru_cache(maxsize=16)
 def _shifts(pixels: float, pixel_ratio: float) -> list[QPointF]:
-    """Places on a circle, from which hairlines together make a line ``pixels`` wide."""
+    """Places on a circle, from which hairlines together make a line `pixels` wide."""
     radius = (pixels - 1) / 2
     if radius <= 0:
         return [QPointF()]

@@ -27,7 +27,7 @@ _FAR_PIXELS = 1e5
 
 @dataclass(frozen=True)
 class Mapping:
-    """``x_range`` and ``y_range`` fill ``rect``; with ``log``, the first holds exponents."""
+    """`x_range` and `y_range` fill `rect`; with `log`, the first holds exponents."""
 
     rect: QRectF
     x_range: Range
@@ -53,7 +53,7 @@ class Mapping:
         return polygon
 
     def along(self, point: QPointF) -> tuple[float, float]:
-        """A pixel's place within ``x_range`` and ``y_range``."""
+        """A pixel's place within `x_range` and `y_range`."""
         (left, right), (bottom, top), rect = self.x_range, self.y_range, self.rect
         return (
             left + (point.x() - rect.left()) / rect.width() * (right - left),

@@ -55,7 +55,7 @@ class Pointing:
     def _closest(
         self, drawn: list[Curve], x: float, y: float, near: float | None
     ) -> tuple[Curve, float]:
-        """The curve and the measured frequency that a place on the canvas stands for."""
+        """The curve and the measured frequency that are closest to a position on the canvas."""
         on_plane = self._canvas.picture.frame.is_round
         pointer, found = self._canvas.pixel(x, y), []
         for curve in drawn:

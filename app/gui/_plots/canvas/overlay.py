@@ -53,7 +53,7 @@ def paint_overlay(painter: QPainter, picture: Picture, geometry: Geometry) -> No
     for flag, dot, tag in placed:
         painter.setPen(pen(flag.colour, 1.5))
         painter.setBrush(QColor(colours.plot))
-        # A small dot leaves a small ellipse in sight.
+        # A smaller dot keeps a small ellipse visible.
         radius = 3.2 if flag.ellipse is None else 1.8
         painter.drawEllipse(dot, radius, radius)
         if tag is not None:
@@ -91,7 +91,7 @@ def grips(picture: Picture, geometry: Geometry) -> Grips:
 
 
 def _placed(picture: Picture, geometry: Geometry) -> list[tuple[Flag, QPointF, QRectF | None]]:
-    """The dot and the tag of each flag in sight, the active one last."""
+    """The dot and the tag of each visible flag, with the active one last."""
     rect = geometry.mapping.rect.adjusted(-1, -1, 1, 1)
     placed: list[tuple[Flag, QPointF, QRectF | None]] = []
     tags = list(geometry.labels)
@@ -112,7 +112,7 @@ def _placed(picture: Picture, geometry: Geometry) -> list[tuple[Flag, QPointF, Q
 def _tag(flag: Flag, dot: QPointF, geometry: Geometry, taken: list[QRectF]) -> QRectF:
     rect, height = geometry.mapping.rect, geometry.line + 2
     width = max(geometry.bold_metrics.horizontalAdvance(flag.text) + 10, height)
-    # A tag with a value stands beside its dot, clear of the peak or dip that it reads.
+    # A tag with a value is drawn beside its dot, so that it does not cover the peak or dip.
     left = dot.x() - width / 2 if width < 2 * height else dot.x() + 7
     if left + width > rect.right():
         left = min(dot.x() - 7, rect.right()) - width

@@ -69,7 +69,7 @@ class Stroke(NamedTuple):
 
 
 class Flag(NamedTuple):
-    """A dot on a curve; with ``text``, also a tag to drag it by."""
+    """A dot on a curve; with `text`, also a tag to drag it by."""
 
     handle: Handle
     x: float

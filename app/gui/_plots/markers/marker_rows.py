@@ -50,7 +50,7 @@ class MarkerRows(QTreeWidget):
 
     @property
     def texts(self) -> list[tuple[str, ...]]:
-        """What the rows say: a cell a column for a readout, and one for a remark."""
+        """The text of each row: a cell for each column of a readout, or one cell for a remark."""
         return [
             tuple(item.text(column) for column in range(len(row.cells)))
             for item, row in zip(self._entries, self._rows, strict=True)

@@ -16,7 +16,7 @@ from ..settings import MOST_MARKERS
 
 
 class MarkerSet(QObject):
-    """Numbered markers, of which one is active. What cannot be done raises ``InputError``.
+    """Numbered markers, of which one is active. What cannot be done raises `InputError`.
 
     `changed` signals an edit, and `swept` signals new data. `refused` carries the reason why a
     click or a key did nothing.
@@ -93,7 +93,7 @@ class MarkerSet(QObject):
         self.move(number, search(self._trace(name), name, kind, marker.frequency))
 
     def edit(self, number: int, **changes: Any) -> None:
-        """Change some of a ``Marker``'s fields."""
+        """Change some of a `Marker`'s fields."""
         edited = self._tracked(replace(self[number], **changes))
         self.restore([edited if m.number == number else m for m in self], self.scene.active_marker)
 
@@ -115,7 +115,7 @@ class MarkerSet(QObject):
         self.changed.emit()
 
     def peaks(self, *, dips: bool = False) -> list[Peak]:
-        """Of the active marker's parameter, the most prominent first."""
+        """The peaks or dips of the active marker's parameter, the most prominent first."""
         name = self.active.parameter if self.active else ""
         trace = self._holder(name)
         return find_peaks(trace.network, name, dips=dips) if trace else []

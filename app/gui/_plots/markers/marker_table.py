@@ -29,7 +29,7 @@ _TRACKING = {None: "Stay put", "minimum": "Track the minimum", "maximum": "Track
 
 
 class MarkerTable(QWidget):
-    """Give it a ``PlotArea``'s ``markers``. The controls act on the active marker."""
+    """Give it a `PlotArea`'s `markers`. The controls act on the active marker."""
 
     def __init__(self, markers: MarkerSet) -> None:
         super().__init__()

@@ -19,7 +19,7 @@ _Side = tuple[str, int]
 
 
 class ParameterGrid(QTableWidget):
-    """Rows receive and columns drive. ``choose`` gets each new selection at once."""
+    """Rows receive and columns drive. `choose` gets each new selection at once."""
 
     def __init__(
         self,

@@ -33,7 +33,7 @@ _HELP = (
 
 
 class TileHost(Protocol):
-    """What a tile and its menu ask of the area that holds them."""
+    """The interface that a tile and its menu need from the plot area."""
 
     scene: Scene
     markers: MarkerSet
@@ -89,7 +89,7 @@ class Tile(QWidget):
         return self.canvas.plotted()
 
     def configure(self, **changes: Any) -> None:
-        """Change some of the ``TileSettings``."""
+        """Change some of the `TileSettings`."""
         self.canvas.configure(replace(self.settings, **changes))
 
     def set_view(self, view: str) -> None:
@@ -114,7 +114,7 @@ class Tile(QWidget):
         return len(measured_parameters(self.area.scene.traces)) > MOST_AT_ONCE
 
     def offer_grid(self, menu: QMenu, outermost: QMenu | None = None) -> None:
-        """Fill a menu with the matrix of parameters. A plain click closes ``outermost`` too."""
+        """Fill a menu with the matrix of parameters. A plain click closes `outermost` too."""
 
         def finish() -> None:
             for each in filter(None, (menu, outermost)):

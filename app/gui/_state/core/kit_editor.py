@@ -78,7 +78,7 @@ def rows_of(standard: Standard, units: Units) -> tuple[Row, ...]:
 
 
 def values_of(standard: Standard, units: Units, z0: float) -> dict[str, float]:
-    """By the keys of ``rows_of``, without those that are blank."""
+    """The standard's values by the keys of `rows_of`. Blank values are left out."""
     table = standard_to_table(standard)
     for letter, scaled in (("c", sheet.sheet_capacitances), ("l", sheet.sheet_inductances)):
         if table.pop(letter, None):
@@ -115,7 +115,7 @@ def edited(standard: Standard, key: str, value: float | None, units: Units, z0: 
 
 
 def known_kits() -> dict[str, str]:
-    """The title of each preset and of each of the user's kits, by what ``as_kit`` takes."""
+    """The title of each preset and of each of the user's kits, by what `as_kit` takes."""
     own = {str(path): path.stem for path in sorted((home() / "kits").glob("*.toml"))}
     return {name: kit.name for name, kit in PRESETS.items()} | own
 

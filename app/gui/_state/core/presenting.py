@@ -20,7 +20,7 @@ Correction = Literal["off", "exact", "interpolated", "out of range", "does not f
 class SweepSource:
     """A sweep before processing. While it is incomplete, `planned` has all its frequencies.
 
-    ``uncertainty`` comes with a result that was corrected before it became a trace.
+    `uncertainty` comes with a result that was corrected before it became a trace.
     """
 
     raw: Network
@@ -40,7 +40,7 @@ class Shown:
 
 
 def present(source: SweepSource, processing: Processing, label: str, *, uncertain: bool) -> Shown:
-    """With ``uncertain``, the trace has its uncertainty wherever there is one."""
+    """With `uncertain`, the trace has its uncertainty wherever there is one."""
     calibration, whole = processing.calibration, source.planned is None
     grid = source.raw.f if source.planned is None else source.planned
     correction: Correction = calibration.coverage(grid) if calibration else "off"

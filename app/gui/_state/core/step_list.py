@@ -12,9 +12,9 @@ from .window_trace import WindowTrace
 
 
 class StepLabel(NamedTuple):
-    """``field`` is the step's name in ``Processing``, and ``removal`` its value without the step.
+    """`field` is the step's name in `Processing`, and `removal` its value without the step.
 
-    ``problem`` says why the step could not be applied.
+    `problem` says why the step could not be applied.
     """
 
     text: str
@@ -52,7 +52,7 @@ def steps_of(trace: WindowTrace) -> list[StepLabel]:
 
 
 def origin_of(trace: WindowTrace) -> str:
-    """What the data was before the first step."""
+    """The state of the data before the first step, as text."""
     if trace.source is None:
         return "no sweep yet"
     raw = trace.source.raw

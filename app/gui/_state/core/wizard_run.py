@@ -26,9 +26,9 @@ from ...._workflow.calibration_run import steps_to_do, usual_optional_steps
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The user's choices. A kit is a key of ``known_kits``, or a resumed procedure's own.
+    """The user's choices. A kit is a key of `known_kits`, or a resumed procedure's own.
 
-    With ``kit_assumed``, the kit was only proposed. ``further_kits`` are those of the third port
+    With `kit_assumed`, the kit was only proposed. `further_kits` are those of the third port
     and the later ones, by their place among the ports.
     """
 
@@ -138,7 +138,7 @@ class Walkthrough:
         self._advance(stay_if_suspect=not again)
 
     def look_at_bare_ports(self, cancel: threading.Event, *, simulated: bool = False) -> None:
-        """With ``simulated``, the simulator's ports are cleared first."""
+        """With `simulated`, the simulator's ports are cleared first."""
         if not (ports := self.procedure.unconfirmed if simulated else self._in_doubt()):
             return
         if simulated and self.bench.simulator:
@@ -209,7 +209,7 @@ class Walkthrough:
         return tuple(step for step in self._steps() if step.name in unfinished)
 
     def _advance(self, *, stay_if_suspect: bool) -> None:
-        """Go to the next step to do; when there is none, to one that is in doubt."""
+        """Go to the next step to do. If there is none, go to a doubtful step."""
         mistakes = [each for each in self.procedure.findings if each.is_mistake]
         suspects = [s for s in self._steps() if any(s.name in each.steps for each in mistakes)]
         remaining = self._remaining()

@@ -35,7 +35,7 @@ _Content = TypeVar("_Content", "Settings", "Workspace")
 
 @dataclass(frozen=True, kw_only=True)
 class Appearance:
-    """``colours`` are the user's own for the curves, by theme and by slot of the palette."""
+    """`colours` are the user's own for the curves, by theme and by slot of the palette."""
 
     colours: dict[str, dict[int, HexColour]] = field(default_factory=dict)
     line_width: Annotated[float, msgspec.Meta(ge=0.5, le=8)] = LINE_WIDTH
@@ -44,9 +44,9 @@ class Appearance:
 
 @dataclass(kw_only=True)
 class Settings:
-    """``kits`` holds the kit chosen for each instrument: a preset's name or a file.
+    """`kits` holds the kit chosen for each instrument: a preset's name or a file.
 
-    ``visa_library`` and ``timeout`` are those of ``drivers.connect``; None leaves its default.
+    `visa_library` and `timeout` are those of `drivers.connect`; None leaves its default.
     """
 
     version: int = SETTINGS_VERSION
@@ -82,7 +82,7 @@ class StoredOperand:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredFixture:
-    """By the instrument's port; ``deembed`` holds files, and ``names`` what to call them."""
+    """A fixture, by instrument port. `deembed` has the files, and `names` their display names."""
 
     extensions: dict[int, PortExtension] = field(default_factory=dict)
     deembed: dict[int, str] = field(default_factory=dict)
@@ -98,7 +98,7 @@ class StoredFixture:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredSteps:
-    """One trace's processing. ``calibration`` is a file."""
+    """One trace's processing. `calibration` is a file."""
 
     calibration: str = ""
     fixture: StoredFixture = field(default_factory=StoredFixture)
@@ -115,7 +115,7 @@ class StoredSteps:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredTrace:
-    """``path`` and ``reverse`` are the files of its sweeps, before any step."""
+    """`path` and `reverse` are the files of its sweeps, before any step."""
 
     label: str
     path: str
@@ -128,7 +128,7 @@ class StoredTrace:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredAnalysis:
-    """The chosen ``kind``, and for each kind its options as text."""
+    """The chosen `kind`, and for each kind its options as text."""
 
     kind: str = ""
     options: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -136,9 +136,9 @@ class StoredAnalysis:
 
 @dataclass(frozen=True, kw_only=True)
 class Workspace:
-    """``calibration`` is a file, and ``calibrated_at`` the address that it was last used with.
+    """`calibration` is a file, and `calibrated_at` the address that it was last used with.
 
-    ``live`` holds the live trace's other steps, and ``active`` is the active trace's label.
+    `live` holds the live trace's other steps, and `active` is the active trace's label.
     """
 
     version: int = WORKSPACE_VERSION
