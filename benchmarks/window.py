@@ -54,25 +54,23 @@ watch(window.viewport())
 window.show()
 application.exec()
 """
+# The command as it is installed. Nothing of ours is loaded before it runs.
 _OURS = f"""{_UNTIL_PAINTED}
 import sys
 from PyQt6.QtWidgets import QMainWindow, QWidget
-QMainWindow.show = lambda window: (watch(window), QWidget.show(window))
+class Finder(QObject):
+    def eventFilter(self, window, event):
+        if event.type() in (QEvent.Type.Paint, QEvent.Type.UpdateRequest):
+            for child in window.findChildren(QWidget):
+                if type(child).__name__ == "Canvas" and child.isVisible() and child.plotted():
+                    watch(child)
+        return False
+finder = Finder()
+def show(window):
+    window.installEventFilter(finder if sys.argv[1:] else eye)
+    QWidget.show(window)
+QMainWindow.show = show
 from vnabench.app.cli import main
-sys.argv = ["vnabench", "gui"]
-main()
-"""
-_WITH_CURVES = f"""{_UNTIL_PAINTED}
-import sys
-from vnabench.app.gui._plots import PlotArea
-draw = PlotArea.set_traces
-def set_traces(area, traces, *others):
-    draw(area, traces, *others)
-    if traces:
-        watch(area.tiles[0].canvas)
-PlotArea.set_traces = set_traces
-from vnabench.app.cli import main
-sys.argv = ["vnabench", "gui", os.path.join(os.environ["VNABENCH_HOME"], "filter.s2p")]
 main()
 """
 
@@ -270,17 +268,18 @@ def resident() -> int:
 
 def start_up() -> None:
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    times: dict[str, list[float]] = {_BARE: [], _OURS: [], _WITH_CURVES: []}
-    measurements(1001)[1][0].save(Path(environment["VNABENCH_HOME"], "filter.s2p"))
-    for _ in range(6):
-        for script, taken in times.items():
+    file = Path(environment["VNABENCH_HOME"], "filter.s2p")
+    measurements(1001)[1][0].save(file)
+    times: dict[tuple[str, ...], list[float]] = {(_BARE,): [], (_OURS,): [], (_OURS, str(file)): []}
+    for _ in range(8):
+        for words, taken in times.items():
             start = time.perf_counter()
-            subprocess.run([sys.executable, "-c", script], check=True, env=environment, timeout=60)
+            subprocess.run([sys.executable, "-c", *words], check=True, env=environment, timeout=60)
             taken.append(time.perf_counter() - start)
-    bare, ours, with_curves = map(min, times.values())
-    detail = f"{duration(ours)}; bare {duration(bare)}"
-    report("From process start to a painted window", ours / bare, detail, at_most=2)
-    report("The same, to the plots of a file", with_curves / bare, duration(with_curves))
+    bare, empty, with_file = map(min, times.values())
+    detail = f"{duration(empty)}; bare {duration(bare)}"
+    report("From process start to a painted window", empty / bare, detail, at_most=1.49)
+    report("The same, to the plots of a file", with_file / bare, duration(with_file), at_most=1.7)
 
 
 def main() -> None:

@@ -1,61 +1,16 @@
-"""The list of commands, and the reporting of their errors and warnings."""
+"""Running a command line, and reporting its errors and warnings."""
 
 import contextlib
 import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NoReturn
-
-import typer
+from typing import Any, NoReturn
 
 from .._stop_signals import stopping_with
 from .._terminal.encoding import make_printing_safe
 from .._terminal.pipes import discard_output, is_closed_pipe
-from ._commands import (
-    analyze,
-    assemble,
-    calibrate,
-    characterise,
-    convert,
-    correct,
-    demo,
-    doctor,
-    gui,
-    info,
-    kit,
-    list_instruments,
-    measure,
-    peaks,
-    plot,
-    simulate,
-    solve,
-    verify,
-)
-from ._options.groups import flattened
-from ._output import BAD_INPUT, INSTRUMENT_TROUBLE, INTERRUPTED, OUR_FAULT, note, say
-
-_COMMANDS = {
-    "gui": gui.gui,
-    "demo": demo.demo,
-    "list": list_instruments.list_instruments,
-    "info": info.info,
-    "doctor": doctor.doctor,
-    "calibrate": calibrate.calibrate,
-    "measure": measure.measure,
-    "analyze": analyze.analyze,
-    "solve": solve.solve,
-    "correct": correct.correct,
-    "assemble": assemble.assemble,
-    "verify": verify.verify,
-    "convert": convert.convert,
-    "peaks": peaks.peaks,
-    "plot": plot.plot,
-    "report": plot.report,
-    "kit": kit.kit,
-    "characterise": characterise.characterise,
-    "simulate": simulate.simulate,
-}
+from ._output import BAD_INPUT, INSTRUMENT_TROUBLE, INTERRUPTED, OUR_FAULT, note
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -73,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Other ways to stop the program act as Ctrl-C does.
     with stopping_with(signal.default_int_handler), _plain_warnings(debug):
         try:
-            _application(words[0])(words, prog_name="vnabench")
+            _run(words)
         except SystemExit as end:
             if end.code == INTERRUPTED:
                 note("stopped")
@@ -90,55 +45,31 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _is_for_the_window(first_word: str) -> bool:
     """Whether it is a path or an address, and not a command, an option or a typing mistake."""
-    if first_word in _COMMANDS or first_word.startswith("-"):
+    if first_word == "gui" or first_word.startswith("-"):
         return False
     if any(mark in first_word for mark in "./\\:"):
         return True
+    from ._command_list import COMMANDS
+
+    if first_word in COMMANDS:
+        return False
     from ...drivers._internal import address_kind
 
     return address_kind(first_word) is not None
 
 
-def _application(first_word: str) -> typer.Typer:
-    application = typer.Typer(
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        # Formatting the help with rich would take longer than all the rest of starting up.
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-        epilog=(
-            "Exit status: 0 done; 1 done, but a limit, check or verification failed; 2 bad usage "
-            "or input; 3 instrument error."
-        ),
-    )
-    application.callback()(_overview)
-    for name, command in _COMMANDS.items():
-        # Only the command that runs needs its options built; the rest are just listed.
-        application.command(name)(flattened(command, with_options=name == first_word))
-    return application
+def _run(words: list[str]) -> None:
+    if words[0] == "gui" and not any(word.startswith("-") for word in words):
+        # With no option to parse, the window need not wait for typer and the other commands.
+        from ..gui import run
 
+        try:
+            sys.exit(run(words[1:]))
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+    from ._command_list import application_for
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        say(f"vnabench {version('vnabench')}")
-        raise typer.Exit
-
-
-def _overview(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
-    ] = False,
-    debug: Annotated[
-        bool, typer.Option("--debug", help="Show tracebacks and the instrument's traffic.")
-    ] = False,
-) -> None:
-    """Control and calibrate vector network analyzers.
-
-    Without a command, or with only an address or files, the window opens. An address is a serial
-    port (COM3, /dev/ttyACM0), a VISA resource, auto, or a simulator such as sim:nanovna-h4.
-    """
+    application_for(words[0])(words, prog_name="vnabench")
 
 
 def _report(error: Exception) -> int:

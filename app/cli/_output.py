@@ -5,8 +5,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import typer
-
 from .._terminal.encoding import writes_unicode
 from .._terminal.pipes import write
 
@@ -55,6 +53,8 @@ def say_facts(facts: dict[str, Any], as_json: bool) -> None:
 
 def finish(passed: bool) -> None:
     if not passed:
+        import typer
+
         raise typer.Exit(CHECK_FAILED)
 
 

@@ -18,7 +18,7 @@ from collections.abc import Mapping
 
 import typer
 
-from vnabench.app.cli import _main
+from vnabench.app.cli._command_list import application_for
 
 PACKAGES = (
     "network",
@@ -138,11 +138,11 @@ def _signature(function):
 
 
 def _command_lines():
-    program = typer.main.get_command(_main._application(""))
+    program = typer.main.get_command(application_for(""))
     yield from _option_lines("vnabench", program)
     for name in program.commands:
         # A command's options are built only when it is the one to run.
-        command = typer.main.get_command(_main._application(name)).commands[name]
+        command = typer.main.get_command(application_for(name)).commands[name]
         yield from _option_lines(f"vnabench {name}", command)
 
 
