@@ -61,7 +61,7 @@ class AnalysePanel(StateWidget):
             )
         )
         answer = self.summary, self.schematic, self.preview, self.doubts, self._figures
-        parts = choice, self._first_options, *answer, self._actions, self.omitted
+        parts = choice, self._first_options, *answer, self.omitted, self._actions
         column(*parts, self._more_options, None, on=self, margin=8, gap=6)
         area.markers.changed.connect(self._follow_marker)
         area.markers.swept.connect(self._follow_marker)
