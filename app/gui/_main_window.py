@@ -63,6 +63,7 @@ class MainWindow(QMainWindow):
             self.trace_bar = TraceBar(self.session, self._plots.area)
             self.trace_bar.hide()
             self._body.insertWidget(self._body.count() - 1, self.trace_bar)
+        self._plots.catch_up()
         return self._plots
 
     def closeEvent(self, a0: QCloseEvent | None) -> None:

@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QSplitter, QWidget
 
 from ....network import InputError
 from .._plots import MarkerTable, PlotArea
 from .._state import Session
+from .._widgets.sight import is_in_sight
 from .result_table import ResultTable
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ class PlotPage(QSplitter):
         self.setStretchFactor(0, 1)
         self.setCollapsible(0, False)
         area.setMinimumSize(200, 140)
-        self._dragged = False
+        self._dragged = self._outdated = False
         self.splitterMoved.connect(self._leave_the_split)
         if rows := self.table.table.model():
             rows.rowsInserted.connect(self._fit_the_table)
@@ -40,7 +42,7 @@ class PlotPage(QSplitter):
         session.storage.setup_used.connect(self._restore)
         session.calibrated.connect(self._show_calibrated)
         for signal, show in (
-            (display.drawn, self._show_traces),
+            (display.drawn, self._note_new_traces),
             (display.changed, self._show_steps),
             (session.link.changed, self._show_link),
             (session.analysing.changed, self._show_analysis),
@@ -51,6 +53,25 @@ class PlotPage(QSplitter):
 
     def take_keys(self) -> None:
         (self.area.maximised or self.area.tiles[0]).setFocus()
+
+    def catch_up(self) -> None:
+        """Out of sight, the tiles and the markers do not follow the sweeps until this is called."""
+        if self._outdated:
+            self._outdated = False
+            self._show_traces()
+
+    def showEvent(self, a0: QShowEvent | None) -> None:
+        self._session.display.set_in_sight(True)
+        self.catch_up()
+        super().showEvent(a0)
+
+    def hideEvent(self, a0: QHideEvent | None) -> None:
+        self._session.display.set_in_sight(False)
+
+    def _note_new_traces(self) -> None:
+        self._outdated = True
+        if is_in_sight(self):
+            self.catch_up()
 
     def _leave_the_split(self) -> None:
         self._dragged = True

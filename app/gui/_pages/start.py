@@ -15,6 +15,7 @@ from .._state.worker_thread import Runner
 from .._theme import plain_label, plain_tooltip
 from .._widgets.basic import Choice, OneLine, StateWidget, heading, number, prose
 from .._widgets.layouts import card, column, holder, row, scrolled
+from .._widgets.sight import is_in_sight
 
 if TYPE_CHECKING:
     from ....drivers import Found
@@ -192,8 +193,11 @@ class StartPage(StateWidget):
 
     def _list_usb_ports(self) -> None:
         """The drivers and simulators are imported here, once the window is up."""
+        if self.session.errands.pending:
+            # A file is being opened, and its plots should not wait for these imports.
+            return
         self._timer.setInterval(_LOOK_AGAIN_MS)
-        if self.isVisible() and not self._finder.pending:
+        if is_in_sight(self) and not self._finder.pending:
             from ....drivers import find_instruments
             from ....simulators import MODELS
 

@@ -16,6 +16,7 @@ from .._state.dialogs import SWEEPS
 from .._theme import plain_tooltip
 from .._widgets.basic import StateWidget, heading, prose
 from .._widgets.layouts import column, form, row
+from .._widgets.sight import PacedUpdate
 
 _FACTS = ("Parameters", "Start", "Stop", "Points", "Applied", "Instrument", "Measured")
 _ARITHMETIC = {"subtract": "Subtract", "divide_by": "Divide by"}
@@ -71,7 +72,7 @@ class TracesPanel(StateWidget):
             on=self,
             margin=10,
         )
-        display.drawn.connect(self._describe_if_seen)
+        display.drawn.connect(PacedUpdate(self, self._describe).request)
 
     def reflect(self) -> None:
         display = self.session.display
@@ -116,10 +117,6 @@ class TracesPanel(StateWidget):
     def _combine(self, operation: str, other: WindowTrace | str | None) -> None:
         if not isinstance(other, str):
             self.session.display.combine(operation, other)
-
-    def _describe_if_seen(self) -> None:
-        if self.isVisible():
-            self._describe()
 
     def _describe(self) -> None:
         display = self.session.display

@@ -109,6 +109,7 @@ class Display(QObject):
 
     def require_whole(self) -> Shown:
         active = self.active
+        self._presenter.complete(active)
         if active.shown is None:
             remedy = "choose another trace" if self.others else "open a file"
             raise InputError(f"the live trace has no sweep yet; press Run, or {remedy}")
@@ -123,6 +124,10 @@ class Display(QObject):
             self.active.visible = True
             self._redraw()
 
+    def set_in_sight(self, in_sight: bool) -> None:
+        """Say whether the plots can be seen. Correction, hold and limits go on either way."""
+        self._presenter.set_in_sight(in_sight)
+
     def take(self, source: SweepSource) -> None:
         """A new sweep for the live trace."""
         first = self.live.source is None
@@ -133,6 +138,8 @@ class Display(QObject):
 
     def take_next(self, part: SweepSource) -> None:
         """Draw the beginning of a slow sweep over the whole one before it."""
+        if not self._presenter.in_sight:
+            return
         with caveats_only():
             trace = present(part, self.live.in_force, "Next sweep", uncertain=False).trace
         self._next = replace(trace, network=trace.network.replace(caveats=()))

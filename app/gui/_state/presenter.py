@@ -31,10 +31,12 @@ class Presenter:
         self.limits: Limits | None = None
         self.guard_band = False
         self.uncertainty = True
+        self.in_sight = True
         self._traces, self._draw, self._notices = traces, draw, notices
         self._runner = Runner("uncertainty", notices.fail)
         self._working: weakref.WeakSet[WindowTrace] = weakref.WeakSet()
         self._overtaken: weakref.WeakSet[WindowTrace] = weakref.WeakSet()
+        self._postponed: weakref.WeakSet[WindowTrace] = weakref.WeakSet()
 
     @property
     def busy(self) -> bool:
@@ -56,6 +58,19 @@ class Presenter:
             self._show(trace, self._work(trace, trace.source, quick=True)())
         self.follow(trace)
 
+    def set_in_sight(self, in_sight: bool) -> None:
+        """Out of sight, every sweep is still processed and judged, but gets no uncertainty."""
+        self.in_sight = in_sight
+        for trace in self._traces() if in_sight else ():
+            if trace in self._postponed:
+                self.redo(trace)
+
+    def complete(self, trace: WindowTrace) -> None:
+        """Work out now the uncertainty that was postponed while the plots were out of sight."""
+        if trace.shown and trace in self._postponed:
+            self.drop_pending(trace)
+            self._show(trace, self._work(trace, trace.shown.source, complete=True)())
+
     def drop_pending(self, trace: WindowTrace) -> None:
         """What is being worked out for this trace is no longer right."""
         if trace in self._working:
@@ -65,7 +80,9 @@ class Presenter:
         self._runner.close(5)
 
     def _is_slow(self, trace: WindowTrace, source: SweepSource) -> bool:
-        wanted = self.uncertainty or (self.guard_band and self.limits is not None)
+        wanted = (self.uncertainty and self.in_sight) or (
+            self.guard_band and self.limits is not None
+        )
         steps, raw = trace.in_force, source.raw
         if not (wanted and steps.calibration and steps.calibration.has_uncertainty):
             return False
@@ -73,13 +90,22 @@ class Presenter:
         return bool(large) and source.planned is None and not why_uncertainty_ends(steps)
 
     def _work(
-        self, trace: WindowTrace, source: SweepSource, *, quick: bool = False
+        self,
+        trace: WindowTrace,
+        source: SweepSource,
+        *,
+        quick: bool = False,
+        complete: bool = False,
     ) -> Callable[[], Shown]:
         # A guard band has no verdict until the uncertainty is known.
         limits = None if quick and self.guard_band else self.limits
         guard_band = self.guard_band and limits is not None
         processing = changed(trace.in_force, limits=limits, guard_band=guard_band)
         name, uncertain = trace.name, self.uncertainty and not quick
+        self._postponed.discard(trace)
+        if uncertain and not (self.in_sight or complete):
+            self._postponed.add(trace)
+            uncertain = False
 
         def work() -> Shown:
             with caveats_only():

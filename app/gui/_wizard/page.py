@@ -11,6 +11,7 @@ from .._state.core.wizard_run import Standing
 from .._state.notices import sentence
 from .._widgets.basic import StateWidget, heading, press_with_space, prose, tell, tick
 from .._widgets.layouts import column, holder, row, scrolled
+from .._widgets.sight import is_in_sight
 from .checklist import Checklist
 from .connection_diagram import Drawing, Hookup
 from .findings import Findings
@@ -168,11 +169,13 @@ class WizardPage(StateWidget):
 
     def _draw(self) -> None:
         """Draw the raw parameter of the current step, and its expected value."""
+        if not is_in_sight(self):
+            return
         standing, live, lines = self._wizard.standing, self._wizard.live, []
         view = "smith"
         if self.session.module.doing:
             live = None
-        if standing and self.isVisible():
+        if standing:
             step = standing.current
             receiver, source = step.at[-1], step.at[0]
             if line := _line(f"raw S{receiver}{source}", live, standing.ports, receiver, source):
@@ -182,7 +185,7 @@ class WizardPage(StateWidget):
                 )
                 lines += [expected._replace(dashed=True)] if expected else []
             view = "smith" if receiver == source else "polar"
-        elif live is not None and self.isVisible():
+        elif live is not None:
             lines.append(Line("raw reflection", live.f, live.s[:, 0, 0]))
         self.smith.set_view(view)
         self.smith.set_lines(lines)
