@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "app.cli": {"app", "network", *MIDDLE},
 }
 # The two doors: `python -m vnabench.app` runs the commands, and one of them opens the window.
-DOORS = {("app.__main__", "app.cli"), ("app.cli._commands.gui", "app.gui")}
+DOORS = {("app.__main__", "app.cli"), ("app.cli._window", "app.gui")}
 QT = {"PyQt6", "PyQt5", "PySide6", "pyqtgraph"}
 MOST_LOOSE_MODULES = 12
 # Public convenience methods. Each imports, when it is called, a module that needs its class.

@@ -11,6 +11,7 @@ from .._stop_signals import stopping_with
 from .._terminal.encoding import make_printing_safe
 from .._terminal.pipes import discard_output, is_closed_pipe
 from ._output import BAD_INPUT, INSTRUMENT_TROUBLE, INTERRUPTED, OUR_FAULT, note
+from ._window import open_window
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -61,10 +62,8 @@ def _is_for_the_window(first_word: str) -> bool:
 def _run(words: list[str]) -> None:
     if words[0] == "gui" and not any(word.startswith("-") for word in words):
         # With no option to parse, the window need not wait for typer and the other commands.
-        from ..gui import run
-
         try:
-            sys.exit(run(words[1:]))
+            sys.exit(open_window(words[1:]))
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
     from ._command_list import application_for

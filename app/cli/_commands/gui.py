@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from .._window import open_window
+
 
 def gui(
     *,
@@ -13,6 +15,4 @@ def gui(
     ] = None,
 ) -> None:
     """Open the window."""
-    from ...gui import run
-
-    raise typer.Exit(run(targets or []))
+    raise typer.Exit(open_window(targets or []))
