@@ -18,5 +18,5 @@ def quoted_for_windows(name: str) -> str:
     """cmd.exe knows only double quotes, which no Windows file name can hold."""
     if re.fullmatch(r"[\w.:/\\+-]+", name):
         return name
-    # Even between quotes, cmd.exe replaces %NAME%. A caret prevents that, but only outside them.
-    return '"' + re.sub(r"%(?=\w+%)", '%"^"', name) + '"'
+    # Even between quotes, cmd.exe replaces %NAME%. It leaves %"NAME"% alone, and the quotes vanish.
+    return '"' + re.sub(r"(?<=%)(\w+)(?=%)", r'"\1"', name) + '"'
