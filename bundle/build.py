@@ -34,8 +34,13 @@ def main() -> None:
     run(python, "-m", "PyInstaller", *options, *places, HERE / "vnabench.spec")
     shutil.copy(HERE / "README.txt", FOLDER)
     (FOLDER / "_internal" / "licences").rename(FOLDER / "licences")
+    if sys.platform != "win32":
+        (FOLDER / "vnabench-gui").hardlink_to(FOLDER / "vnabench")
+    if sys.platform == "linux":
+        strip_symbols(FOLDER / "_internal")
     archive = pack()
-    size = sum(file.lstat().st_size for file in FOLDER.rglob("*") if not file.is_dir())
+    files = [file.lstat() for file in FOLDER.rglob("*") if not file.is_dir()]
+    size = sum({file.st_ino: file.st_size for file in files}.values())
     print(f"Built {FOLDER} ({size / 1e6:.0f} MB)")
     print(f"Packed {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
 
@@ -76,6 +81,18 @@ def stage_source(target: Path) -> None:
     metadata = target / f"vnabench-{version}.dist-info" / "METADATA"
     metadata.parent.mkdir()
     metadata.write_text(f"Metadata-Version: 2.1\nName: vnabench\nVersion: {version}\n")
+
+
+def strip_symbols(folder: Path) -> None:
+    """Some libraries are mostly debugging symbols."""
+    # These were edited after they were linked, and stripping can damage such a file.
+    edited = {"numpy", "numpy.libs", "scipy", "scipy.libs", "PIL", "pillow.libs", "Qt6"}
+    libraries = [
+        file
+        for file in folder.rglob("*.so*")
+        if not file.is_symlink() and edited.isdisjoint(file.relative_to(folder).parts)
+    ]
+    run("strip", "--strip-unneeded", *libraries)
 
 
 def pack() -> Path:

@@ -4,7 +4,6 @@ import ast
 import re
 import subprocess
 import sys
-from collections.abc import Iterable
 from pathlib import Path, PurePath
 
 # PyInstaller's description of a file: its name in the bundle, its source and its kind.
@@ -36,6 +35,13 @@ _UNUSED_FILES = re.compile(
 # settings need their own versions. These are Python's, and helpers of X11 that desktops may lack.
 _SYSTEM_LIBRARIES_TO_CARRY = re.compile(
     r"lib(python|ffi|bz2|lzma|mpdec|uuid|expat|xcb-(cursor|icccm|image|keysyms|render-util|util)\.)"
+)
+_UNWANTED_HOOKS = (
+    "pyi_rth_mplconfig",  # matplotlib would search for fonts again at every start
+    "pyi_rth_usb",  # pyusb would not find the system's libusb
+    "pyi_rth_pyqtgraph_multiprocess",
+    # Every command would load Qt, and so need a desktop's libraries. PyQt finds its files itself.
+    *(["pyi_rth_pyqt6"] if sys.platform == "linux" else []),
 )
 
 
@@ -87,13 +93,9 @@ def pruned(binaries: list[Entry], data: list[Entry]) -> tuple[list[Entry], list[
     return list(filter(is_wanted, binaries)), list(filter(is_wanted, data))
 
 
-def start_up(scripts: list[Entry], own: str, programs: Iterable[str]) -> list[Entry]:
-    """What one program runs, in order: PyInstaller's hooks, our hook, and its own script."""
-    # With this hook, matplotlib would search for fonts again at every start.
-    left_out = {"pyi_rth_mplconfig", *programs} - {own}
-    place = {"restore_environment": 1, own: 2}
-    kept = (entry for entry in scripts if entry[0] not in left_out)
-    return sorted(kept, key=lambda entry: place.get(entry[0], 0))
+def start_up(scripts: list[Entry]) -> list[Entry]:
+    """What a program runs at its start: PyInstaller's hooks, and then our script."""
+    return [entry for entry in scripts if entry[0] not in _UNWANTED_HOOKS]
 
 
 def icon(source: Path, work: Path) -> str:

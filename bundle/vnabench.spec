@@ -11,18 +11,18 @@ import licences
 
 WORK = Path(workpath).parent
 SOURCE = WORK / "source"
-PROGRAMS = {"vnabench": "start_commands", "vnabench-gui": "start_window"}
+# Only on Windows does a program without a console differ. Elsewhere build.py adds a second name.
+PROGRAMS = ["vnabench", "vnabench-gui"] if sys.platform == "win32" else ["vnabench"]
 
 contents.require_imports_to_work(SOURCE)
 found = Analysis(
-    [str(HERE / f"{script}.py") for script in PROGRAMS.values()],
+    [str(HERE / "start.py")],
     pathex=[str(SOURCE)],
     hiddenimports=[*contents.own_modules(SOURCE), *contents.LOADED_BY_NAME],
     datas=contents.own_data(SOURCE),
     excludes=list(contents.NEVER_LOADED),
     hookspath=[str(HERE / "hooks")],
     hooksconfig={"matplotlib": {"backends": ["Agg", "svg", "pdf"]}},
-    runtime_hooks=[str(HERE / "hooks" / "restore_environment.py")],
 )
 binaries, data = contents.pruned(found.binaries, found.datas)
 data += licences.collect([*found.pure, *binaries], WORK / "licences")
@@ -31,13 +31,13 @@ icon = contents.icon(SOURCE, WORK) if sys.platform == "win32" else None
 programs = [
     EXE(
         modules,
-        contents.start_up(found.scripts, script, PROGRAMS.values()),
+        contents.start_up(found.scripts),
         name=name,
-        console=script == "start_commands",
+        console=name == "vnabench",
         icon=icon,
         exclude_binaries=True,
         upx=False,
     )
-    for name, script in PROGRAMS.items()
+    for name in PROGRAMS
 ]
 COLLECT(*programs, binaries, data, name="vnabench", upx=False)
