@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QMainWindow, QToolBar, QWidget
 from .._plotting.traces import printable
 from ._frame.menus import Menus
 from ._frame.notice_line import NoticeLine
-from ._frame.sidebar import PLACES, Rail, Tabs
+from ._frame.sidebar import PLACES, Sidebar, Tabs
 from ._frame.status_bar import StatusBar
 from ._frame.toolbar import SweepBar
 from ._state import Session
@@ -90,7 +90,7 @@ class MainWindow(QMainWindow):
         self._notices = holder(row(NoticeLine(self.session), margin=4))
         self._body = column(self._notices, self._pages, gap=0)
         self._body.setStretch(1, 1)
-        self.setCentralWidget(holder(row(Rail(self.session), self._body, gap=0)))
+        self.setCentralWidget(holder(row(Sidebar(self.session), self._body, gap=0)))
         # Otherwise further tiles would push the window's edge off a small screen.
         self.setMinimumSize(*_LEAST_SIZE)
 
@@ -134,13 +134,13 @@ class MainWindow(QMainWindow):
         return view
 
     def _finish_panel(self) -> None:
-        """What was typed for one trace must not land on the next."""
+        """Finish typing, so that text typed for one trace is not applied to the next."""
         name = self.session.page
         if PLACES[name].beside_plots and name in self.views:
             finish_typing(self.views[name])
 
     def _show_notices(self) -> None:
-        """Beside the plots they are in the trace bar."""
+        """Show the notice line, except beside the plots, where it is part of the trace bar."""
         session = self.session
         self._notices.setVisible(
             bool(session.notices.shown) and not PLACES[session.page].beside_plots
@@ -149,7 +149,7 @@ class MainWindow(QMainWindow):
     def _show_link(self) -> None:
         session = self.session
         connection = session.link.connection
-        # Qt takes [*] in a title for the place of a mark.
+        # Qt treats [*] in a title as the placeholder of the "modified" mark.
         name = printable(connection.name, 60).replace("[*]", "[*][*]") if connection else ""
         self.setWindowTitle(f"{name} – vnabench" if name else "vnabench")
         at_bench = PLACES[session.page].beside_plots or session.page == "wizard"

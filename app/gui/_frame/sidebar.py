@@ -120,10 +120,10 @@ class Tabs(StateWidget):
         self.reflect()
 
 
-class Rail(StateWidget):
+class Sidebar(StateWidget):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.moved, session.display.changed, session.link.changed)
-        self.setObjectName("rail")
+        self.setObjectName("sidebar")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.buttons = {name: self._button(name) for name, place in PLACES.items() if place.icon}
         column(*self.buttons.values(), None, on=self, margin=4, gap=1)

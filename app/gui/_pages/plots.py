@@ -31,7 +31,7 @@ class PlotPage(QSplitter):
         self.setCollapsible(0, False)
         area.setMinimumSize(200, 140)
         self._dragged = self._outdated = False
-        self.splitterMoved.connect(self._leave_the_split)
+        self.splitterMoved.connect(self._split_dragged)
         if rows := self.table.table.model():
             rows.rowsInserted.connect(self._fit_the_table)
         display = session.display
@@ -73,11 +73,11 @@ class PlotPage(QSplitter):
         if is_in_sight(self):
             self.catch_up()
 
-    def _leave_the_split(self) -> None:
+    def _split_dragged(self) -> None:
         self._dragged = True
 
     def _fit_the_table(self) -> None:
-        """It grows with its rows, until the user sets its height."""
+        """Make the marker table grow with its rows, until the user sets its height."""
         wanted, sizes = self.table.sizeHint().height(), self.sizes()
         if not self._dragged and 0 < sizes[1] < wanted:
             self.setSizes([sum(sizes) - wanted, wanted, 0])
@@ -87,10 +87,10 @@ class PlotPage(QSplitter):
             if (stored := self._session.storage.workspace.plots) is not None:
                 self.area.restore(stored)
         except InputError as error:
-            self._session.notices.warn(f"{error}; the usual ones are shown")
+            self._session.notices.warn(f"{error}; the default plots are shown")
 
     def _show_traces(self) -> None:
-        """New parameters may bring new tiles, and the keys must stay with the plots."""
+        """New parameters may create new tiles, and the keyboard focus must stay in the plots."""
         focused = self._has_keys()
         display = self._session.display
         self.area.scene.named = display.active is not display.live
@@ -109,7 +109,9 @@ class PlotPage(QSplitter):
         self.area.show_gate(display.active.processing.gate)
 
     def _show_analysis(self) -> None:
-        """Its table takes the markers' place. That stays as it is while a new result is awaited."""
+        """An analysis's table replaces the marker table. It stays while a new result is
+        calculated.
+        """
         model = self._session.analysing
         self.area.set_analysis(model.result)
         if model.result is None and model.request and not model.problem:

@@ -27,10 +27,10 @@ _ARITHMETIC = ("subtract", "divide_by")
 class Display(QObject):
     """`drawn` signals new `traces`, and `changed` signals any other change.
 
-    ``switching`` comes just before another trace becomes active.
+    `switching` comes just before another trace becomes active.
 
-    Saving, the limits and the panels act on the ``active`` trace. ``calibration``, ``source``,
-    ``stale`` and ``held`` are always those of the live one.
+    Saving, the limits and the panels act on the `active` trace. `calibration`, `source`,
+    `stale` and `held` are always those of the live one.
     """
 
     drawn = pyqtSignal(arguments=[])
@@ -167,13 +167,13 @@ class Display(QObject):
             self._redraw()
 
     def adjust(self, **changes: Any) -> None:
-        """Change what all traces share: ``limits``, ``guard_band`` or ``uncertainty``."""
+        """Change what all traces share: `limits`, `guard_band` or `uncertainty`."""
         if any(getattr(self._presenter, name) != value for name, value in changes.items()):
             vars(self._presenter).update(changes)
             self._redo(self.live, *self.others)
 
     def edit(self, trace: WindowTrace | None = None, **changes: Any) -> None:
-        """Change some fields of a trace's ``Processing``; by default, of the active one's."""
+        """Change some fields of a trace's `Processing`; by default, of the active one's."""
         trace = trace or self.active
         if any(getattr(trace.processing, name) != value for name, value in changes.items()):
             self._notices.dismiss("undo")
@@ -237,7 +237,7 @@ class Display(QObject):
         self.edit(calibration=self.calibration, assumptions=assumptions, accept_findings=False)
 
     def combine(self, operation: str, other: WindowTrace | None) -> None:
-        """Set the active trace's ``subtract`` or ``divide_by`` to another trace, as it is shown."""
+        """Set the active trace's `subtract` or `divide_by` to another trace, as it is shown."""
         if other and self.active.role == "file" and other in self._built_on(self.active):
             raise InputError(
                 f"{other.label} is itself calculated from {self.active.label}; remove that step "

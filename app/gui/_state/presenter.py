@@ -20,7 +20,7 @@ _MOST_VALUES_IN_LINE = 5000
 
 
 class Presenter:
-    """Sets ``shown`` of the traces, and then calls ``draw``."""
+    """Sets `shown` of the traces, and then calls `draw`."""
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class Presenter:
             self._show(trace, self._work(trace, trace.shown.source, complete=True)())
 
     def drop_pending(self, trace: WindowTrace) -> None:
-        """What is being worked out for this trace is no longer right."""
+        """Discard the result that is being calculated for this trace, as it is out of date."""
         if trace in self._working:
             self._overtaken.add(trace)
 
@@ -118,7 +118,7 @@ class Presenter:
             overtaken = trace in self._overtaken
             self._working.discard(trace)
             self._overtaken.discard(trace)
-            # A sweep that a newer one has merely followed is still worth drawing.
+            # Draw the result even if a newer sweep has arrived, as long as the steps are the same.
             if not overtaken:
                 self._show(trace, shown)
             if overtaken or trace.source is not source:
@@ -148,7 +148,7 @@ class Presenter:
 
 
 def _slots_kept(trace: WindowTrace) -> list[int]:
-    """A four-port would use up the palette, so only its leading parameters hold on to a colour."""
+    """A four-port would use up the palette, so only its leading parameters reserve a colour."""
     names = trace.shown.trace.parameters if trace.shown else ()
     minor = set(names).difference(leading_parameters(names))
     return [slot for name, slot in trace.colours.items() if name not in minor]

@@ -132,8 +132,8 @@ QLabel[tone="bad"] { color: $bad; }
 #traceBar #verdict { font-weight: 600; }
 #noticeAction { color: $accent; font-weight: 600; }
 #dropDown { background: $panel; border: 1px solid $axis; border-radius: 4px; }
-#rail { background: $panel; border-right: 1px solid $border; }
-#rail QToolButton { padding: 3px 2px 2px; }
+#sidebar { background: $panel; border-right: 1px solid $border; }
+#sidebar QToolButton { padding: 3px 2px 2px; }
 #parameterGrid { gridline-color: $border; }
 #parameterGrid::item:selected { background: $accent; color: $on_accent; }
 #parameterGrid::item:disabled { color: $axis; }

@@ -49,8 +49,8 @@ def test_each_answer_takes_two_clicks(user, tmp_path, kind, name, span, figure, 
 
 def test_the_side_bar_has_not_grown(user):
     user.connect("sim:pna")
-    rail = user.window.findChild(type(user.find(QAbstractButton, "Analyse").parent()))
-    assert len([each for each in rail.buttons.values() if each.isVisible()]) <= 9
+    sidebar = user.window.findChild(type(user.find(QAbstractButton, "Analyse").parent()))
+    assert len([each for each in sidebar.buttons.values() if each.isVisible()]) <= 9
 
 
 def test_a_match_is_chosen_previewed_saved_and_remembered(new_user, tmp_path):
