@@ -153,8 +153,13 @@ class Evidence:
 
     def repeats(self, step: Step, to: int, source: int) -> ComplexArray | None:
         """One raw parameter, shaped (repeats, points), if the step's sweeps hold it."""
-        where = self._locate(step, to, source)
-        return None if where is None else self._of(self.record.captures[step.name].sweeps, where)
+        each = self.each_repeat(step, to, source)
+        return np.array(each) if each else None
+
+    def each_repeat(self, step: Step, to: int, source: int) -> list[ComplexArray]:
+        """The rows of `repeats`, without a copy. Empty if the sweeps do not hold the parameter."""
+        where, capture = self._locate(step, to, source), self.record.captures[step.name]
+        return [] if where is None else [self._of(sweep, where) for sweep in capture.sweeps]
 
     def entry(self, step: Step, to: int, source: int) -> ComplexArray | None:
         """The mean of ``repeats``."""

@@ -53,7 +53,7 @@ def movement(sweeps: ComplexArray, level: RealArray) -> BoolArray:
     return _movement(sweeps, scatter(sweeps) / level)
 
 
-def _movement(sweeps: ComplexArray, size: RealArray) -> BoolArray:
+def _movement(sweeps: ComplexArray | list[ComplexArray], size: RealArray) -> BoolArray:
     """``size`` is the scatter of the sweeps, as a fraction of a full signal."""
     points = len(size)
     moving = np.zeros(points, bool)
@@ -68,7 +68,8 @@ def _movement(sweeps: ComplexArray, size: RealArray) -> BoolArray:
         if quantile_of(size[start:stop], 0.7) > _LEAST_MOVEMENT
     ]
     if stretches:
-        pattern = sweeps - sweeps.mean(axis=0)
+        pattern = np.array(sweeps)
+        pattern -= pattern.mean(axis=0)
         pattern *= 1 / np.maximum(np.linalg.norm(pattern, axis=0), 1e-300)
         for stretch in stretches:
             moving[stretch] |= _orderly(pattern[:, stretch])
@@ -97,11 +98,10 @@ def unsteady(evidence: Evidence) -> Iterator[Finding]:
     for step in evidence.trusted():
         moving, size = np.zeros(len(evidence.f), bool), np.zeros(len(evidence.f))
         for way in evidence.used(step):
-            sweeps, variance = evidence.repeats(step, *way), evidence.variance(step, *way)
-            if sweeps is None or variance is None:
+            if (variance := evidence.variance(step, *way)) is None:
                 continue
             own_size = np.sqrt(variance) / evidence.level
-            if (here := _movement(sweeps, own_size)).any():
+            if (here := _movement(evidence.each_repeat(step, *way), own_size)).any():
                 moving |= here
                 size = np.maximum(size, own_size)
         if not moving.any():
@@ -140,7 +140,7 @@ def _moved_by(size: float) -> str:
 
 def noise_of(reading: Reading) -> float | None:
     """The typical noise of one raw sweep of a step, if it was repeated."""
-    sweeps = reading.pick(reading.capture.sweeps)
+    sweeps = np.array([reading.pick(sweep) for sweep in reading.capture.sweeps])
     if len(sweeps) < 2:
         return None
     variance = np.var(sweeps - sweeps[0], axis=0, ddof=1).real
@@ -247,8 +247,8 @@ def _variances_of_means(
     """The variances of one raw parameter, from the steps that have repeated sweeps of it."""
     found = []
     for step in steps:
-        sweeps, variance = evidence.repeats(step, *way), evidence.variance(step, *way)
-        if sweeps is not None and variance is not None and (sweeps[0, 0] or sweeps.any()):
+        sweeps, variance = evidence.each_repeat(step, *way), evidence.variance(step, *way)
+        if variance is not None and any(sweep[0] or sweep.any() for sweep in sweeps):
             found.append(variance / len(sweeps))
     return found
 

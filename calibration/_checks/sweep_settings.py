@@ -39,10 +39,10 @@ def settings_changed(evidence: Evidence) -> Iterator[Finding]:
 def incomplete_sweeps(evidence: Evidence) -> Iterator[Finding]:
     for step in evidence.trusted():
         for to, source in evidence.used(step):
+            if all(sweep.all() for sweep in evidence.each_repeat(step, to, source)):
+                continue
             sweeps = evidence.repeats(step, to, source)
             if sweeps is None or (to != source and step.standard == "isolation"):
-                continue
-            if sweeps.all():
                 continue
             empty = (sweeps == 0).any(axis=0)
             rest = (np.abs(sweeps) / evidence.level)[sweeps != 0]

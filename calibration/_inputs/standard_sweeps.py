@@ -1,6 +1,6 @@
 """The sweeps of one standard, and the part of them that a step uses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,21 +30,22 @@ _ONLY_S21 = np.array([[False, False], [True, False]])
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """Repeated sweeps, shaped (repeats, points, ports, ports), and their mean as a network.
+    """Repeated sweeps, each shaped (points, ports, ports), and their mean as a network.
 
-    The outliers that `wild_points` reports are removed from `sweeps` and `mean`.
+    The outliers that `wild_points` reports are removed from `sweeps` and `mean`. The sweeps are
+    not stacked into one array, because that copy would be a large part of the time to solve.
     """
 
     mean: Network
-    sweeps: ComplexArray
-    as_taken: ComplexArray
+    sweeps: tuple[ComplexArray, ...]
+    as_taken: tuple[ComplexArray, ...]
     wild_points: tuple[Caveat, ...] = ()
 
     @classmethod
     def of(cls, name: str, measured: Measured) -> "Capture":
         if isinstance(measured, Network):
             require_single_ended(measured, "a calibration")
-            sweeps = measured.s[None]
+            sweeps = (measured.s,)
             return cls(_without_empty_columns(name, measured), sweeps, sweeps)
         networks = list(measured) if isinstance(measured, Sequence) else []
         if not networks or not all(isinstance(network, Network) for network in networks):
@@ -60,16 +61,17 @@ class Capture:
                 raise InputError(f"the repeated sweeps of {name} do not hold the same kind of data")
         caveats = merged(caveat for network in networks for caveat in network.caveats)
         like = _without_empty_columns(name, derived(first, first.s, caveats=caveats))
-        return cls.of_stack(like, np.array([network.s for network in networks]))
+        return cls.of_stack(like, [network.s for network in networks])
 
     @classmethod
-    def of_stack(cls, like: Network, as_taken: ComplexArray) -> "Capture":
-        sweeps, mended, disputed = without_wild_points(as_taken)
-        sweeps.setflags(write=False)
-        as_taken.setflags(write=False)
+    def of_stack(cls, like: Network, repeats: Iterable[ComplexArray]) -> "Capture":
+        as_taken = tuple(map(frozen, repeats))
+        cleaned, mended, disputed = without_wild_points(as_taken)
+        sweeps = tuple(map(frozen, cleaned))
         wild_points = wild_point_caveats(like.f, mended, disputed, "calibration-limitation")
-        mean = sweeps.sum(axis=0)
-        # numpy's own mean divides complex numbers, which is several times slower.
+        mean = np.array(sweeps[0], complex, order="C")
+        for sweep in sweeps[1:]:
+            mean += sweep
         mean *= 1 / len(sweeps)
         return cls(derived(like, mean), sweeps, as_taken, wild_points)
 
@@ -79,7 +81,7 @@ class Capture:
         return frozen(variance_about(self.mean.s, self.sweeps))
 
 
-def variance_about(mean: ComplexArray, sweeps: ComplexArray) -> RealArray:
+def variance_about(mean: ComplexArray, sweeps: ComplexArray | Sequence[ComplexArray]) -> RealArray:
     """``np.var(sweeps, axis=0, ddof=1)`` where the mean is known already."""
     total: RealArray = np.zeros(mean.shape)
     deviation: ComplexArray = np.empty(mean.shape, complex)

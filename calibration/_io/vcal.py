@@ -91,12 +91,12 @@ class _Manifest(Heading, forbid_unknown_fields=True):
 
 
 def write_vcal(record: Record, path: PathLike) -> None:
-    arrays: dict[str, np.ndarray] = {}
+    arrays: dict[str, np.ndarray | tuple[np.ndarray, ...]] = {}
 
     def stored(key: str, capture: Capture) -> _Sweeps:
         network = capture.mean
         arrays[f"{key}.f.npy"] = network.f.astype("<f8", copy=False)
-        arrays[f"{key}.s.npy"] = capture.as_taken.astype("<c16", copy=False)
+        arrays[f"{key}.s.npy"] = tuple(s.astype("<c16", copy=False) for s in capture.as_taken)
         return _Sweeps(
             f"{key}.f.npy",
             f"{key}.s.npy",

@@ -105,9 +105,14 @@ def open_archive(path: PathLike) -> Iterator[Archive]:
         raise FileError(path, f"is damaged, or not a vnabench calibration: {error}") from error
 
 
-def write_archive(path: PathLike, manifest: bytes, arrays: Mapping[str, np.ndarray]) -> None:
+def write_archive(
+    path: PathLike, manifest: bytes, arrays: Mapping[str, np.ndarray | tuple[np.ndarray, ...]]
+) -> None:
+    """A tuple of arrays is stacked only while it is written, to save memory."""
+    parts = [part for each in arrays.values() for part in _parts_of(each)]
     # Refuse now what our own reader would refuse later.
-    if (size := sum(array.nbytes + 128 for array in arrays.values())) > MAX_UNPACKED_BYTES - 2**22:
+    size = sum(part.nbytes for part in parts) + 128 * len(arrays)
+    if size > MAX_UNPACKED_BYTES - 2**22:
         raise _too_large(path, size)
     # The last digits of measured data are noise, so compression is slow and gains little.
     with atomic_writer(path) as stream, zipfile.ZipFile(stream, "w") as members:
@@ -116,6 +121,10 @@ def write_archive(path: PathLike, manifest: bytes, arrays: Mapping[str, np.ndarr
             content = io.BytesIO()
             npy.write_array(content, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
             members.writestr(name, content.getbuffer())
+
+
+def _parts_of(array: np.ndarray | tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
+    return array if isinstance(array, tuple) else (array,)
 
 
 def _check_container(path: PathLike) -> None:

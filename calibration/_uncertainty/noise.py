@@ -1,7 +1,7 @@
 """The noise of raw sweeps, from their repeats. Each variance is that of Re, and equally of Im."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -53,7 +53,7 @@ class Neighbourhoods:
 
     def scatter_in(self, capture: Capture, row: int, column: int) -> Scatter | None:
         """The same for one entry of a capture, which knows its mean and its variance already."""
-        if _are_identical(capture.sweeps[:, :, row, column]):
+        if _are_identical([sweep[:, row, column] for sweep in capture.sweeps]):
             return None
         mean, variance = capture.mean.s[:, row, column], capture.variance[:, row, column]
         return self._scatter(len(capture.sweeps), mean, variance)
@@ -80,9 +80,10 @@ class Neighbourhoods:
         return list(itertools.starmap(slice, itertools.pairwise([0, *starts, len(number)])))
 
 
-def _are_identical(repeats: ComplexArray) -> bool:
+def _are_identical(repeats: Iterable[ComplexArray]) -> bool:
     """The first point settles nearly every case."""
-    return all((each[1:] == each[0]).all() for each in (repeats[:, 0], repeats))
+    first, *others = repeats
+    return all(each[0] == first[0] and (each == first).all() for each in others)
 
 
 def _running_sum(values: RealArray, reach: int) -> RealArray:

@@ -1,5 +1,8 @@
 """Removes outliers from repeated sweeps before they are averaged."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 
 from .._caveat import Caveat, CaveatKind
@@ -17,23 +20,29 @@ _GROSS = 0.05
 _WINDOW = np.arange(-4, 5)
 _FEWEST_POINTS = 5
 
+_Sweeps = TypeVar("_Sweeps", ComplexArray, Sequence[ComplexArray])
 
-def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, BoolArray]:
-    """Replace each outlier in sweeps shaped (repeats, points, ...) by the mean of the others.
+
+def without_wild_points(sweeps: _Sweeps) -> tuple[_Sweeps | ComplexArray, BoolArray, BoolArray]:
+    """Replace each outlier in sweeps, each shaped (points, ...), by the mean of the others.
 
     Returns the sweeps, a mask of the repaired points, and a mask of the points where the sweeps
     disagree strongly but the correct one is unknown. A sweep that differs over many points shows a
     real change, so it is not altered.
     """
-    count, points = sweeps.shape[:2]
+    count, points = len(sweeps), len(sweeps[0])
     mended, disputed = np.zeros(points, bool), np.zeros(points, bool)
     if count < 2:
         return sweeps, mended, disputed
-    values = np.ascontiguousarray(sweeps, complex).reshape(count, points, -1)
+    rows = [np.ascontiguousarray(each, complex).reshape(points, -1) for each in sweeps]
     # The larger of the real and imaginary parts is much cheaper to compute than the magnitude.
-    parts = values.view(float)
-    centre, spread, lowest = parts.sum(axis=0), parts.max(axis=0), parts.min(axis=0)
+    first, second, *rest = (each.view(float) for each in rows)
+    centre, spread, lowest = first + second, np.maximum(first, second), np.minimum(first, second)
     # The arrays are reused, as fresh memory costs more than this arithmetic.
+    for parts in rest:
+        centre += parts
+        np.maximum(spread, parts, out=spread)
+        np.minimum(lowest, parts, out=lowest)
     centre /= count
     spread -= centre
     np.maximum(spread, np.subtract(centre, lowest, out=lowest), out=spread)
@@ -43,6 +52,7 @@ def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, 
     point, entry = _spikes(np.maximum(spread[:, ::2], spread[:, 1::2]), scale)
     if not len(point):
         return sweeps, mended, disputed
+    values = np.array(rows)
     readings, each = values[:, point, entry], np.arange(len(point))
     # Two sweeps give no majority, so the neighbouring points decide.
     expected = mean[point, entry] if count > 2 else _between_neighbours(mean, point, entry)
@@ -59,9 +69,8 @@ def without_wild_points(sweeps: ComplexArray) -> tuple[ComplexArray, BoolArray, 
         clear &= gap > 2 * _step_beside(mean, point, entry)
     mended[point[clear]] = True
     disputed[point[~clear & (gap > _GROSS * scale) & (points >= _FEWEST_POINTS)]] = True
-    values = values.copy()
     values[odd[clear], point[clear], entry[clear]] = others[clear]
-    return values.reshape(sweeps.shape), mended, disputed
+    return values.reshape(count, *sweeps[0].shape), mended, disputed
 
 
 def wild_point_caveats(
