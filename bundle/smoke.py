@@ -80,6 +80,19 @@ class Bundle:
         )
         return ran.stdout + ran.stderr
 
+    def run_in_a_terminal(self, line: str) -> None:
+        """Only a terminal gets progress bars."""
+        print(f"vnabench {line}, in a terminal", flush=True)
+        screen, terminal = os.openpty()
+        words, shown = [self.folder / "vnabench", *line.split()], b""
+        with subprocess.Popen(words, stdout=terminal, stderr=terminal) as process:
+            os.close(terminal)
+            with contextlib.suppress(OSError):  # as Linux reports the end
+                while piece := os.read(screen, 4096):
+                    shown += piece
+        os.close(screen)
+        require(process.returncode == 0, shown.decode(errors="replace"))
+
     @contextlib.contextmanager
     def simulator(self, line: str) -> Iterator[str]:
         self.commands_run.add("simulate")
@@ -121,6 +134,8 @@ def exercise(bundle: Bundle) -> None:
     figures = json.JSONDecoder().raw_decode(bundle.run("analyze antenna demo/antenna.s1p --json"))
     resonance = figures[0]["figures"]["resonance"]["value"]
     require(abs(resonance - 433.9e6) < 1e6, f"the demo's antenna resonates at {resonance} Hz")
+    if sys.platform != "win32":
+        bundle.run_in_a_terminal("demo -o demo --force")
     for line in ("pna --hislip", "pna --vxi11"):
         with bundle.simulator(line) as address:
             require("N5222B" in bundle.run(f"info {address}"), "the simulator did not answer")

@@ -107,7 +107,7 @@ def explain_port_error(port: str, error: BaseException) -> str:
         return f"permission denied; {serial_port_remedy(port)}"
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
         return "there is no such port; check the cable, and see 'vnabench list'"
-    if number == errno.EISDIR or "Could not configure port" in text:
+    if number == errno.EISDIR or " configure port" in text:
         return "it is not a serial port; see 'vnabench list'"
     if isinstance(error.__context__, ConnectionRefusedError):
         return "the connection was refused; check the port number, and that the server is running"
