@@ -135,6 +135,10 @@ def first_uncertainty(job: Job) -> None:
         calibration = checked_solve(job)
         return lambda: calibration.uncertainty(job.device)
 
+    def with_covariance() -> Callable[[], object]:
+        calibration = checked_solve(job)
+        return lambda: calibration.covariance(job.device)
+
     first, bare = best_times(
         on_a_new_calibration, lambda: lambda: solve(job.method, single, job.kit)
     )
@@ -145,6 +149,10 @@ def first_uncertainty(job: Job) -> None:
         error = np.abs(result.network.parameter("S11") - job.truth.parameter("S11"))
         assert (error < result.ellipse("S11")[0]).mean() > 0.95
     report(job.title, first / bare, f"{duration(first)} against {duration(bare)}", at_most=5)
+    if not result.incomplete:
+        # Ellipses and bands do not need it, so a long sweep finds it only when it is asked for.
+        (whole,) = best_times(with_covariance)
+        report("  with the whole covariance matrix", whole / bare, duration(whole))
 
 
 def main() -> None:

@@ -159,7 +159,9 @@ def _words_per_line(chunk: bytes) -> IntArray:
     line_ends = codes == ord("\n")
     gaps = line_ends | (codes == ord(" "))
     word_ends = np.flatnonzero(gaps[1:] > gaps[:-1])
-    return np.diff(np.searchsorted(word_ends, np.flatnonzero(line_ends)), prepend=0)
+    counts = np.searchsorted(word_ends, np.flatnonzero(line_ends))
+    counts[1:] = counts[1:] - counts[:-1]
+    return counts
 
 
 def _floats(chunk: bytes, words: list[bytes]) -> list[float]:

@@ -1,5 +1,6 @@
 """The header of a Touchstone file: the option line and the keywords of version 2."""
 
+import functools
 import math
 import re
 from dataclasses import dataclass, field
@@ -167,6 +168,7 @@ def _require_frequency_axis(words: list[str]) -> None:
         raise InputError(not_a_frequency_sweep(_OTHER_AXES[words[0]]))
 
 
+@functools.lru_cache(maxsize=64)
 def _option(word: str) -> tuple[str, str] | None:
     for name, choices in (("unit", UNITS), ("kind", KINDS), ("form", FORMS)):
         if value := spelled(word, choices):
