@@ -39,7 +39,6 @@ _SYSTEM_LIBRARIES_TO_CARRY = re.compile(
 _UNWANTED_HOOKS = (
     "pyi_rth_mplconfig",  # matplotlib would search for fonts again at every start
     "pyi_rth_usb",  # pyusb would not find the system's libusb
-    "pyi_rth_pyqtgraph_multiprocess",
     # Every command would load Qt, and so need a desktop's libraries. PyQt finds its files itself.
     *(["pyi_rth_pyqt6"] if sys.platform == "linux" else []),
 )

@@ -16,7 +16,6 @@ _IN_GENERAL = "ask an administrator for read and write access to the port"
 
 
 def serial_port_remedy(port: str) -> str:
-    """A command comes last and has no quotes around it, so that it is easy to copy."""
     if sys.platform != "linux":
         return _IN_GENERAL
     import grp
@@ -47,15 +46,16 @@ def serial_port_remedy(port: str) -> str:
             )
         command = shlex.join(["sudo", "usermod", "-aG", group, user.pw_name])
         return (
-            f"the port belongs to the group {group}. To join that group, run this command, then "
-            f"log out and log in again: {command}"
+            f"the port belongs to the group {group}. To join that group, {_run(command)}"
+            "Then log out and log in again."
         )
     for found in list_ports.comports():
         if Path(found.device) == node and found.vid is not None and found.pid is not None:
             return _udev_remedy("tty", found.vid, found.pid)
+    command = shlex.join(["sudo", "chown", user.pw_name, str(node)])
     return (
-        "no group that you can join may use the port. To use it until it is next unplugged, run "
-        f"this command: {shlex.join(['sudo', 'chown', user.pw_name, str(node)])}"
+        f"no group that you can join may use the port. To make it yours, {_run(command)}"
+        "This lasts until the device is unplugged."
     )
 
 
@@ -83,7 +83,13 @@ def _udev_remedy(subsystem: str, vendor: int, product: int) -> str:
         f'SUBSYSTEM=="{subsystem}", ATTRS{{idVendor}}=="{vendor:04x}", '
         f'ATTRS{{idProduct}}=="{product:04x}", {access}'
     )
+    command = f"echo '{rule}' | sudo tee -a {_RULES_FILE}"
     return (
-        "the device needs a udev rule. Run this command, then unplug the USB cable and plug it in "
-        f"again: echo '{rule}' | sudo tee -a {_RULES_FILE}"
+        f"the device needs a udev rule. To add it, {_run(command)}"
+        "Then unplug the USB cable and plug it in again."
     )
+
+
+def _run(command: str) -> str:
+    """A command gets a line of its own, so that no quote or full stop is copied with it."""
+    return f"run this command in a terminal:\n    {command}\n"

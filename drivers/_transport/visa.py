@@ -43,8 +43,8 @@ _REFUSED = (
     "socket, HiSLIP or VXI-11 server is switched on"
 )
 _EXTRAS = {
-    "USB": 'USB needs a vendor\'s VISA, or else libusb and: pip install "vnabench[usb]"',
-    "GPIB": 'GPIB needs a vendor\'s VISA, or else its driver and: pip install "vnabench[gpib]"',
+    "USB": 'USB needs libusb and pip install "vnabench[usb]", or a vendor\'s VISA',
+    "GPIB": "GPIB needs the card's driver and pip install \"vnabench[gpib]\", or a vendor's VISA",
 }
 _EXTRAS_OF_THE_BUNDLE = {
     "USB": "check the address and the cable; USB needs libusb, or a vendor's VISA (@ivi)",

@@ -48,7 +48,9 @@ def refusal(address):
 
 @pytest.mark.parametrize("form", ["{}", "auto", "prologix:{},16", "ASRL{}::INSTR"])
 def test_the_command_names_the_ports_own_group(port, form):
-    assert refusal(form.format(port)).endswith("log in again: sudo usermod -aG uucp ham")
+    _, command, afterwards = refusal(form.format(port)).splitlines()
+    assert command.strip() == "sudo usermod -aG uucp ham"
+    assert "log in again" in afterwards
 
 
 def test_a_member_is_told_only_to_log_in_again(port, monkeypatch):
@@ -67,7 +69,7 @@ def test_a_port_that_no_group_may_use_gets_a_udev_rule(port, monkeypatch):
     monkeypatch.setenv("SSH_CONNECTION", "remote")
     assert '"5740", MODE="0666"' in refusal(link)
     monkeypatch.setattr(list_ports, "comports", list)
-    assert refusal(link).endswith(f"sudo chown ham {port}")
+    assert f" sudo chown ham {port}\n" in refusal(link)
 
 
 def test_a_port_that_the_account_may_use_points_to_a_sandbox(port, monkeypatch):

@@ -13,6 +13,7 @@ from .._widgets.drop_down import DropDown
 from .._widgets.layouts import card, empty, row
 
 _LONGEST = 600
+_MOST_LINES = 3
 
 
 class NoticeLine(StateWidget):
@@ -76,7 +77,10 @@ class NoticeLine(StateWidget):
         self._list.open_with(self._in_full(topic, notice) for topic, notice in shown)
 
     def _in_full(self, topic: str, notice: Notice) -> QFrame:
-        text = prose(printable(notice.text, _LONGEST), "")
+        # A command that the user must copy has a line of its own.
+        lines = notice.text.split("\n", _MOST_LINES - 1)
+        text = prose("\n".join(printable(line, _LONGEST) for line in lines), "")
+        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         text.setAlignment(Qt.AlignmentFlag.AlignVCenter)
         line = row(text, *self._buttons_of(topic, notice))
         line.setStretch(0, 1)
