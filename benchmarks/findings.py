@@ -1,4 +1,4 @@
-"""How many mistakes the checks catch, and how many sound calibrations they accuse.
+"""How many mistakes the checks catch, and how many correct calibrations give a false alarm.
 
 The benches are simulated, or are real sets cut to a band and thinned. The real ones need the folder
 that VNABENCH_DATA names. The checks were tuned on seeds below 10,000, so these start above that. A
@@ -59,18 +59,18 @@ def catching(seeds: range) -> None:
 
 
 def accusing(seeds: range) -> None:
-    heading(f"Findings: {len(seeds):,} sound benches")
+    heading(f"Findings: {len(seeds):,} correct benches")
     outcomes = [sound(seed) for seed in seeds]
-    print(f"{'':<36}{'benches':>8}{'accused':>8}")
+    print(f"{'':<36}{'benches':>8}{'alarms':>8}")
     for name, group in (grouped(outcomes, "mistake") | grouped(outcomes, "method")).items():
         print(f"{name:<36}{len(group):>8}{sum(bool(each.findings) for each in group):>8}")
     report_share("raised a finding", [bool(each.findings) for each in outcomes], at_most=1)
 
 
 def real_and_sound(data: Path, seeds: range) -> None:
-    heading(f"Findings: {len(seeds):,} sound cuts of the real sets")
+    heading(f"Findings: {len(seeds):,} correct cuts of the real sets")
     cuts = [sound_cut(data, seed) for seed in seeds]
-    print(f"{'':<28}{'cuts':>6}{'accused':>9}{'silent':>8}{'remarked':>10}  usually as")
+    print(f"{'':<28}{'cuts':>6}{'alarms':>9}{'silent':>8}{'remarked':>10}  usually as")
     for name, group in grouped(cuts, "name").items():
         kinds = [finding.kind for cut in group for finding in cut.findings]
         print(
@@ -79,7 +79,7 @@ def real_and_sound(data: Path, seeds: range) -> None:
             f"{sum(bool(cut.findings) for cut in group):>10}"
             f"  {max(kinds, key=kinds.count, default='')}".rstrip()
         )
-    report_share("accused of a mistake", [cut.accused for cut in cuts], at_most=0)
+    report_share("false alarms", [cut.accused for cut in cuts], at_most=0)
     report_share("wrong where no finding covers it", [cut.silent > 0 for cut in cuts], at_most=0)
     report_share("with a finding that only limits it", [bool(cut.findings) for cut in cuts])
     lines = [cut for cut in cuts if "trl" in cut.method]

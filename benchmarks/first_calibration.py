@@ -35,8 +35,8 @@ def table(title: str) -> None:
 def simulated(seeds: range) -> None:
     table(f"First calibrations: {len(seeds):,} simulated benches in each row")
     swapped = tally("with the look, swapped", (first.with_look(s, swap=True) for s in seeds))
-    sound = tally("with the look, sound", (first.with_look(s, swap=False) for s in seeds))
-    for name, swap in (("swapped", True), ("sound", False)):
+    sound = tally("with the look, correct", (first.with_look(s, swap=False) for s in seeds))
+    for name, swap in (("swapped", True), ("correct", False)):
         tally(f"live sweeps alone, {name}", (first.without_look(s, swap=swap) for s in seeds))
     accused = sound["wrong"] + sound["other finding"]
     report(
@@ -46,11 +46,11 @@ def simulated(seeds: range) -> None:
         at_least=100,
         unit=" %",
     )
-    report("sound ones accused", 100 * accused / len(seeds), "", at_most=0, unit=" %")
+    report("false alarms", 100 * accused / len(seeds), "", at_most=0, unit=" %")
 
 
 def real(folder: Path) -> None:
-    table("First calibrations: real sets, cut to bands and thinned, each sound and swapped")
+    table("First calibrations: real sets, cut to bands and thinned, each correct and swapped")
     for name, case in first.real_cases(folder).items():
         bands = first.cuts(case[-1].points)
         tally(

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from ._pages.plots import PlotPage
 
 _FIRST_SIZE = (1280, 800)
+# Room for the title bar and the borders, whose size is unknown until the window is shown.
+_FRAME = QSize(16, 48)
 _LEAST_SIZE = (940, 520)
 _PANEL_LETTERS = 40
 
@@ -170,7 +172,7 @@ class MainWindow(QMainWindow):
     def _restore_size(self) -> None:
         stored, screen = self.session.storage.workspace, self.screen()
         size = QSize(*(min(max(side, 400), 20_000) for side in stored.size or _FIRST_SIZE))
-        self.resize(size.boundedTo(screen.availableSize()) if screen else size)
+        self.resize(size.boundedTo(screen.availableSize() - _FRAME) if screen else size)
         if stored.maximised:
             self.setWindowState(Qt.WindowState.WindowMaximized)
 

@@ -274,7 +274,7 @@ def _checked_polynomial(
         size = abs(real_number(f"{letter}{order}", value))
         if size > limit or 0 < size < limit * 1e-15:
             raise InputError(
-                f"{letter}{order} = {value:g} {unit}{per_hertz} is absurdly "
+                f"{letter}{order} = {value:g} {unit}{per_hertz} is far too "
                 f"{'large' if size > limit else 'small'}; check its multiplier"
             )
     return tuple(float(value) for value in values)

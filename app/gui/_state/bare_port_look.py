@@ -43,7 +43,7 @@ class BarePortLook:
         self._notice: Notice | None = None
         self._say(
             f"{_SAVED}. {bare_port.WHY}, take everything off {self._where}",
-            {"Nothing is on": self._look, **actions},
+            {"Nothing connected": self._look, **actions},
         )
 
     def feed(self, raw: Network) -> None:
@@ -57,7 +57,10 @@ class BarePortLook:
             self._link.perform(lambda job: self._keep(job, mended=False), self._done)
         elif seen == "like a short":
             self._watch = None
-            answers = {"Nothing is on: mend it": self._look, "Something is on": self._skip}
+            answers = {
+                "Nothing connected: relabel": self._look,
+                "Something is connected": self._skip,
+            }
             text = "this looks like a short. If the port is bare, the short and open were swapped"
             self._say(text, answers, warning=True)
 

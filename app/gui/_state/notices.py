@@ -59,7 +59,11 @@ class Notices(QObject):
         if tone == "bad":
             self.shown = {key: each for key, each in self.shown.items() if each.tone != "good"}
         self.shown.pop(topic, None)
+        newest = next(reversed(self.shown), topic)
         self.shown[topic] = notice
+        if tone == "warning" and self.shown[newest].tone == "bad" and self.shown[newest].actions:
+            # A later warning must not hide an error's remedy, such as saving in another place.
+            self.shown[newest] = self.shown.pop(newest)
         if tone == "good":
             self._expiry.start(_GOOD_NEWS_MS)
         for extra in [each for each in self.shown if each != "link"][:-_MOST_SHOWN]:

@@ -95,7 +95,7 @@ class WizardPage(StateWidget):
             if wizard.hands_free.state == "awaits bare ports":
                 instruction = f"Take everything off {off_ports(ports)}."
                 hookup = Hookup("", (), drawn)
-                self.measure.setText("Nothing is on (Space)")
+                self.measure.setText("Nothing connected (Space)")
             self.instruction.setText(instruction)
             self.drawing.show_hookup(hookup)
             self.apply.setText("Apply anyway" if standing.findings else "Apply")

@@ -15,7 +15,7 @@ class Questions(StateWidget):
         wizard = self._wizard = session.wizard
         super().__init__(session, wizard.changed)
         self._kit_words, self._look_words = prose("", ""), prose("", "")
-        self._look = self.button("Nothing is on", wizard.look_at_bare_ports)
+        self._look = self.button("Nothing connected", wizard.look_at_bare_ports)
         self._kit_card = _card(self._kit_words, self.button("This is my kit", wizard.keep_kit))
         self._look_card = _card(self._look_words, self._look)
         column(self._look_card, self._kit_card, on=self, gap=4)

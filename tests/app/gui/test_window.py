@@ -300,7 +300,7 @@ def test_a_kit_is_edited_in_data_sheet_units_and_solves_again(user, own_home):
     user.choose("Units", "Rohde & Schwarz")
     assert user.find(QLineEdit, "L1").text() == "-0.10854"
     user.type("L0", "1e9")
-    user.sees("absurdly large")
+    user.sees("far too large")
     user.type("L0", "3,5")
     user.type("Name", "mine/../<b>")
     user.click("Save")

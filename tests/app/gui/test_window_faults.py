@@ -158,3 +158,17 @@ def test_targets_are_files_and_one_address(tmp_path):
         gui.run([str(tmp_path / "absent.s2p")])
     with pytest.raises(InputError, match="one instrument"):
         gui.run(["sim:pna", "TCPIP::127.0.0.1::5025::SOCKET"])
+
+
+def test_a_later_warning_does_not_hide_the_remedy_of_an_error(user):
+    done = []
+    user.session.notices.say("not saved", "bad", actions={"Try again": lambda: done.append(1)})
+    user.session.notices.warn("the settings cannot be kept")
+    user.click("Try again")
+    assert done == [1]
+
+
+def test_the_first_window_leaves_room_for_its_title_bar(user):
+    window = MainWindow(user.session)
+    assert window.height() + 30 <= window.screen().availableSize().height()
+    window.deleteLater()

@@ -25,7 +25,7 @@ _NEXT: dict[Search, str] = {
     "dip left": "Next dip to the left",
     "dip right": "Next dip to the right",
 }
-_TRACKING = {None: "Stay put", "minimum": "Track the minimum", "maximum": "Track the maximum"}
+_TRACKING = {None: "No tracking", "minimum": "Track the minimum", "maximum": "Track the maximum"}
 
 
 class MarkerTable(QWidget):
