@@ -1,6 +1,7 @@
 """The real main window beside a bare pyqtgraph window that shows the same four curves."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,7 @@ from vnabench.network import Network, decibels
 from vnabench.simulators import PhysicalBench
 
 SIZE = (1280, 800)
-ROUNDS = 8
+ROUNDS = 15
 SWEEPS = 5000
 
 # Each ends at the first paint of its window.
@@ -117,13 +118,12 @@ def frame_time(window: QWidget, plot: QWidget, step: Callable[[int], object], fr
 
     plot.installEventFilter(paints)
     window.show()
-    for index in range(5):
+    for index in range(3):
         frame(index)
     start = time.process_time()
     for index in range(frames):
         frame(index)
     seconds = (time.process_time() - start) / frames
-    window.hide()
     plot.removeEventFilter(paints)
     return seconds
 
@@ -146,7 +146,6 @@ def bare_plot(like: Canvas) -> pg.PlotWidget:
         QApplication.processEvents()
         box = bare.getViewBox().size()
         bare.resize(bare.size() + QSize(round(wide - box.width()), round(high - box.height())))
-    bare.hide()
     return bare
 
 
@@ -174,26 +173,33 @@ def frames(window: MainWindow, points: int) -> None:
     session.display.clear()
     session.in_force.use(calibration)
     frame_time(window, area.tiles[0].canvas, draw_ours, 1)
+    # The bare plot has no marker.
+    area.markers.restore([], None)
     bare = bare_plot(area.tiles[0].canvas)
     curves = [bare.plot(pen=colour) for colour in "rgby"]
     cases = {"the same four curves": in_one_plot, "Smith and two dB plots": area.reset_layout}
     if points <= 1001:
         cases["with uncertainty too"] = in_full
-    count = 40 if points < 20_000 else 6
-    times: dict[str, list[float]] = {name: [] for name in ("bare", *cases)}
-    for _ in range(ROUNDS):
-        times["bare"].append(frame_time(bare, bare.viewport(), draw_bare, count))
-        for name, arrange in cases.items():
-            arrange()
-            times[name].append(frame_time(window, area.tiles[0].canvas, draw_ours, count))
-            if not area.tiles[1:] and len(area.tiles[0].plotted()) != 4:
-                raise RuntimeError("the window did not draw four curves")
-    baseline = min(times["bare"])
+    count = 25 if points < 20_000 else 4
     for name, arrange in cases.items():
-        ours = min(times[name])
+        arrange()
+        canvas = area.tiles[0].canvas
+        # The machine's speed drifts, so each short run is compared with the one just before it.
+        rounds = [
+            (
+                frame_time(bare, bare.viewport(), draw_bare, count),
+                frame_time(window, canvas, draw_ours, count),
+            )
+            for _ in range(ROUNDS)
+        ]
+        if arrange is in_one_plot and len(canvas.plotted()) != 4:
+            raise RuntimeError("the window did not draw four curves")
+        ratio = statistics.median(ours / baseline for baseline, ours in rounds)
+        baseline, ours = map(statistics.median, zip(*rounds, strict=True))
         target = 1.2 if arrange is in_one_plot and points != 10_001 else None
         detail = f"{duration(ours)}; bare {duration(baseline)}"
-        report(f"{points:,} points, {name}", ours / baseline, detail, at_most=target)
+        report(f"{points:,} points, {name}", ratio, detail, at_most=target)
+    bare.close()
 
 
 def hidden_views(window: MainWindow) -> None:
