@@ -257,6 +257,8 @@ class Calibration:
 
         The result is `"exact"`, `"interpolated"` or `"out of range"`.
         """
+        if np.array_equal(self.f, f):
+            return "exact"
         return self._corrector.grids.coverage(checked_frequencies(f))
 
     def correct(

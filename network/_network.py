@@ -344,7 +344,8 @@ def name_in(network: Network, row: int, column: int) -> str:
 
 def names_in(network: Network, marked: BoolArray) -> tuple[str, ...]:
     """`parameter_names`, but with the modes of a mixed-mode network."""
-    return tuple(name_in(network, row, column) for row, column in np.argwhere(marked))
+    rows, columns = (indices.tolist() for indices in marked.nonzero())
+    return tuple(name_in(network, *entry) for entry in zip(rows, columns, strict=True))
 
 
 def entry_of(network: Network, name: str) -> tuple[int, int]:

@@ -138,10 +138,9 @@ def thinned(x: RealArray, y: RealArray, columns: int, *, log: bool) -> tuple[Rea
     # On a logarithmic axis a point at 0 Hz lies far outside, and must not widen the columns.
     column = (edges[-1] - edges[1]) / columns
     whole = (np.diff(edges) > 1.5 * column) | np.isnan(y[lowest])
-    kept = np.zeros(len(x), bool)
-    kept[:covered].reshape(-1, size)[whole] = True
-    kept[covered:] = kept[lowest] = kept[highest] = kept[0] = kept[-1] = True
-    indices = np.flatnonzero(kept)
+    inside = (starts[whole, None] + np.arange(size)).ravel()
+    rest = np.arange(min(covered, len(x) - 1), len(x))
+    indices = np.sort(np.concatenate(([0], lowest[~whole], highest[~whole], inside, rest)))
     return x[indices], y[indices]
 
 

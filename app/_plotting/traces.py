@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
-from ...network import InputError, Network
+from ...network import InputError, Network, decibels
 from ...network._internal import (
     Ranges,
     entry_of,
@@ -16,7 +16,7 @@ from ...network._internal import (
     ranges_of,
     within_ranges,
 )
-from ...network._support.arrays import ComplexArray, RealArray
+from ...network._support.arrays import ComplexArray, RealArray, frozen, stretches
 from .._limits import LimitReport
 
 if TYPE_CHECKING:
@@ -104,6 +104,11 @@ class Trace:
     def values(self, parameter: str) -> ComplexArray:
         return self.network.parameter(parameter)[self._order]
 
+    def decibels(self, parameter: str) -> RealArray:
+        if self.network.ports != 2:
+            return decibels(self.values(parameter))
+        return self._two_port_decibels[entry_of(self.network, parameter)][self._order]
+
     def z0(self, parameter: str) -> float:
         """The reference impedance of the port that receives."""
         return float(self.network.z0[entry_of(self.network, parameter)[0]])
@@ -153,6 +158,15 @@ class Trace:
         end = len(f) - 1 if self.in_time else min(above, len(f) - 1)
         tolerance = self.remembered("tolerance", lambda: grid_tolerance(f))
         return end if abs(f[end] - frequency) <= tolerance[end] else None
+
+    @cached_property
+    def _two_port_decibels(self) -> RealArray:
+        """All four in one pass through memory, which takes no longer than two one by one."""
+        s = self.network.s
+        levels = np.empty((2, 2, len(s)))
+        for part in stretches(len(s)):
+            levels[..., part] = decibels(s[part]).transpose(1, 2, 0)
+        return frozen(levels)
 
     @cached_property
     def _order(self) -> slice | np.ndarray:

@@ -1,5 +1,6 @@
 """The views of a trace, and the curves and limit lines that each view draws."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -92,7 +93,7 @@ class Curve:
 
     @cached_property
     def has_gaps(self) -> bool:
-        return bool(np.isnan(self.y).any())
+        return math.isnan(self.y.min())
 
     @cached_property
     def spoiled_runs(self) -> list[slice]:
@@ -105,6 +106,8 @@ class Curve:
 
     def within(self, span: tuple[float, float]) -> slice:
         """The points in a span of rising `x`, and one more to either side."""
+        if span[0] <= self.x[0] and self.x[-1] <= span[1]:
+            return slice(None)
         first, last = self.x.searchsorted(span)
         return slice(max(first - 1, 0), last + 1)
 
@@ -136,7 +139,7 @@ def _group_delay(trace: Trace, parameter: str) -> RealArray:
     return group_delay(trace.f, trace.values(parameter))
 
 
-_DB = Part(lambda trace, name: decibels(trace.values(name)), "db")
+_DB = Part(Trace.decibels, "db")
 _PHASE = Part(lambda trace, name: phase(trace.values(name)), "phase")
 _UNWRAPPED = Part(lambda trace, name: unwrapped_phase(trace.x, trace.values(name)))
 _VSWR = Part(lambda trace, name: vswr(trace.values(name)), "vswr")
@@ -305,7 +308,7 @@ def curves(
             except InputError as error:
                 problems.append(str(error))
                 continue
-            if np.isnan(y[0]) and np.isnan(y).all():
+            if math.isnan(y[0]) and np.isnan(y).all():
                 problems.append(f"{name} has no {VIEWS[view].title} anywhere in this sweep")
                 continue
             band = part.interval(trace, parameter) if bands else None

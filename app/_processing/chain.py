@@ -311,8 +311,8 @@ def with_analysis(outcome: _Outcome, analysis: Analysis | None) -> _Outcome:
 
 def changed(processing: Processing, **changes: Any) -> Processing:
     """`dataclasses.replace` without the checks. A guard band with no uncertainty cannot pass."""
-    result = copy.copy(processing)
-    vars(result).update(changes)
+    result = object.__new__(type(processing))
+    vars(result).update(vars(processing), **changes)
     return result
 
 

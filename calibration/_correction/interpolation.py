@@ -42,8 +42,6 @@ class Regridder:
         self._recent: tuple[tuple[tuple[float, ...], OnGrid], ...] = ()
 
     def coverage(self, f: RealArray) -> Coverage:
-        if np.array_equal(self._own.f, f):
-            return "exact"
         known = np.unique(self._own.f)
         if matching_points(known, f)[1].all():
             return "exact"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,9 @@ class Mapping:
         return np.log10(np.maximum(x, 1e-30)) if self.log else np.asarray(x)
 
     def point(self, x: float, y: float) -> QPointF:
-        left, top = self._pixels(math.log10(max(x, 1e-30)) if self.log else x, y)
+        (x0, x_scale), (y0, y_scale) = self._scales
+        left = ((math.log10(max(x, 1e-30)) if self.log else x) - x0) * x_scale
+        top = (y - y0) * y_scale
         return QPointF(*(min(max(part, -_FAR_PIXELS), _FAR_PIXELS) for part in (left, top)))
 
     def polygon(self, x: ArrayLike, y: ArrayLike) -> QPolygonF:
@@ -48,7 +51,9 @@ class Mapping:
         if not len(across):
             return polygon
         points = _as_array(polygon)
-        points[:, 0], points[:, 1] = self._pixels(across, np.asarray(y))
+        (x0, x_scale), (y0, y_scale) = self._scales
+        np.multiply(across - x0, x_scale, out=points[:, 0])
+        np.multiply(np.subtract(y, y0), y_scale, out=points[:, 1])
         np.maximum(np.minimum(points, _FAR_PIXELS, out=points), -_FAR_PIXELS, out=points)
         return polygon
 
@@ -64,12 +69,12 @@ class Mapping:
         x, y = self.along(point)
         return 10 ** min(x, 30) if self.log else x, y
 
-    def _pixels(self, x: Any, y: Any) -> tuple[Any, Any]:
+    @cached_property
+    def _scales(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """For each axis, the value at pixel 0 and the pixels for each unit."""
         (left, right), (bottom, top), rect = self.x_range, self.y_range, self.rect
-        return (
-            rect.left() + (x - left) * (rect.width() / (right - left)),
-            rect.bottom() - (y - bottom) * (rect.height() / (top - bottom)),
-        )
+        x_scale, y_scale = rect.width() / (right - left), rect.height() / (bottom - top)
+        return (left - rect.left() / x_scale, x_scale), (top - rect.top() / y_scale, y_scale)
 
 
 def _as_array(polygon: QPolygonF) -> RealArray:

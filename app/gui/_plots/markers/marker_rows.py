@@ -64,6 +64,8 @@ class MarkerRows(QTreeWidget):
             font = QFont(QApplication.font())
             font.setPointSizeF(font.pointSizeF() * colours().text_scale)
             self.setFont(font)
+        elif not scene.markers:
+            return
         self.blockSignals(True)
         self._fill(self._wanted())
         while self._too_wide() and self._brevity < _WORDS_BELOW:
