@@ -13,6 +13,7 @@ from vnabench.app.gui._frame.sidebar import PLACES
 VIEWS = {"_pages", "_panels", "_wizard", "_plots", "_plotting"}
 # These return at once, or only hand on a value.
 GUARDS = {"_note_new_traces", "_drawn", "_show_progress", "_follow_marker", "_list_usb_ports"}
+GUARDS |= {"_found_on_usb", "sizeHint"}
 # These give a trace its names and its colours.
 BOOKKEEPING = {"traces.py", "palette.py", "selection.py"}
 
@@ -27,6 +28,8 @@ def calls_during_sweeps(user):
 
     QApplication.processEvents()
     user.idle()
+    # An autosave that is due would ask the plots for their layout.
+    user.session.storage.save()
     user.session.link.swept.connect(sweeps.append)
     sys.setprofile(note)
     try:
@@ -41,7 +44,7 @@ def work_in(calls, *places):
         f"{file.name}: {name}"
         for file, name in calls
         if {*places} & {*file.parts}
-        and name not in GUARDS | {"sizeHint"}
+        and name not in GUARDS
         and not (file.parent.name == "_plotting" and file.name in BOOKKEEPING)
     }
 
