@@ -26,6 +26,7 @@ _IDENTITY = re.compile(r"LibreCAL(?:,LibreCAL,|_)([^,]+)(?:,.*)?")
 _OPTION_LINE = re.compile(r"# *GHZ +S +RI +R +50(\.0*)?")
 _WHOLE_FILES_FROM = (0, 2, 1)
 _MOST_POINTS = 100_000
+_HIGHEST_GIGAHERTZ = 1000
 # The module heats itself to 35 °C, and cannot cool.
 _TOO_HOT = 37.0
 # A port is found if its reading changes by this much, and ten times more than for any other state.
@@ -216,7 +217,9 @@ class LibreCal(CalibrationModule):
             raise BadReplyError(f"{query} gave data that is not numbers") from error
         if table.shape != (count, columns) or not (np.abs(table[:, 1:]) < 2).all():
             raise BadReplyError(f"{query} did not give {count} rows of S-parameters")
-        if not (table[0, 0] >= 0 and (np.diff(table[:, 0]) >= 0).all()):
+        if not ((table[:, 0] >= 0) & (table[:, 0] < _HIGHEST_GIGAHERTZ)).all():
+            raise BadReplyError(f"{query} gave an impossible frequency")
+        if not (np.diff(table[:, 0]) >= 0).all():
             raise BadReplyError(f"the frequencies of {query} do not rise")
         return table
 

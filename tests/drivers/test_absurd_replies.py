@@ -2,8 +2,9 @@
 
 import pytest
 
-from support.instruments import Tap, simulated
-from vnabench.drivers import BadReplyError
+from support.instruments import PATIENT, SWEEP, Tap, server, simulated
+from vnabench.drivers import BadReplyError, RefusedError
+from vnabench.drivers._modules.librecal import LibreCal
 
 LONG = b"1" * 5000
 
@@ -22,3 +23,16 @@ LONG = b"1" * 5000
 def test_it_is_a_bad_reply(model, query, reply, cause):
     with simulated(model) as simulator, pytest.raises(BadReplyError, match=cause):
         Tap(simulator.address, {query: reply}).connect()
+
+
+def test_a_librecal_table_with_an_impossible_frequency_is_refused():
+    replies = {
+        b"*IDN?": b"LibreCAL,LibreCAL,1,0.3.0",
+        b":FIRMWARE?": b"0.3.0",
+        b":COEFF:NUM?": b"2",
+        b":COEFF:GET?": b"START\r\n1 0.5 0\r\n1e308 0.5 0\r\nEND",
+    }
+    with server(lambda command: replies.get(command.split()[0], b"ERROR") + b"\r\n") as port:
+        module = LibreCal(f"socket://127.0.0.1:{port}", None, PATIENT)
+        with module, pytest.raises(RefusedError, match="impossible frequency"):
+            module.definitions(module.reflections(1), SWEEP, None)

@@ -241,10 +241,10 @@ class CsvOptions(OptionGroup):
 def _segment(text: str) -> tuple[float, float, int]:
     from ....network import InputError, parse_frequency
 
-    parts = text.split(":")
-    if len(parts) != 3 or not parts[2].strip().isdecimal():
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) != 3 or not parts[2].isdecimal() or len(parts[2]) > 12:
         raise InputError(f"write {text!r} like 1M:30M:101")
-    return parse_frequency(parts[0]), parse_frequency(parts[1]), int(parts[2][:12])
+    return parse_frequency(parts[0]), parse_frequency(parts[1]), int(parts[2])
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -343,6 +343,11 @@ def test_bad_input_is_refused_before_any_sweep(nanovna, station, words, cause):
     assert all(scan.endswith(" 9999") for scan in scans), "only the probe for its point limit"
 
 
+def test_the_points_of_a_segment_may_follow_any_number_of_spaces():
+    ok("measure", "sim:pna", "--segment", f"10M:30M:{' ' * 11}21", "-o", "a.s1p")
+    assert Network.load("a.s1p").points == 21
+
+
 def test_segmented_and_logarithmic_sweeps():
     ok("measure", "sim:pna", "--segment", "10M:30M:3", "--segment", "1G:2G:2", "-o", "a.s1p")
     assert Network.load("a.s1p").f.tolist() == [10e6, 20e6, 30e6, 1e9, 2e9]
