@@ -8,6 +8,7 @@ import numpy as np
 
 from ..network import InputError, parse_frequency
 from ..network._internal import parsed_name
+from ..network._support.size_limits import LARGEST_NUMBER
 from ..network._support.units import parse_quantity
 from ..network._support.validation import real_number
 
@@ -126,6 +127,8 @@ def above(what: str, value: object, least: float = 0) -> float:
     number = real_number(what, value)
     if number <= least:
         raise InputError(f"{what} must be above {least:g}, not {number:g}")
+    if 0 < number < 1 / LARGEST_NUMBER:
+        raise InputError(f"{what} is too close to 0")
     return number
 
 

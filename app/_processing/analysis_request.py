@@ -88,7 +88,10 @@ class Analysis:
 def _end(value: float | str | None) -> float | None:
     if isinstance(value, str):
         return parse_frequency(value)
-    return None if value is None else real_number("an end of the span", value)
+    hertz = None if value is None else real_number("an end of the span", value)
+    if hertz and hertz < 0:
+        raise InputError("an end of the span is negative; a frequency must be 0 Hz or more")
+    return hertz
 
 
 def _value(option: "AnalysisOption", value: Any) -> Any:

@@ -142,7 +142,8 @@ def _impossible(evidence: Evidence, steps: list[Step], labelled: _Guess) -> Find
         return finding
     usual = quantile_of(match[~marked]) if not marked.all() else 0
     if not widespread or evidence.is_confined(marked, match, np.clip(1.2 * usual, 0.45, 0.7)):
-        return impossible(evidence, names_of(steps), marked, real)
+        # With nothing marked, an earlier finding already covers these points.
+        return impossible(evidence, names_of(steps), marked, real) if marked.any() else None
     return _explained_below(evidence, steps, core, real) or Finding(
         kind="source-match",
         steps=names_of(steps),

@@ -12,6 +12,7 @@ import numpy as np
 from ...network import FileError, InputError, Network
 from ...network._internal import out_of_memory, warn_of
 from ...network._support.atomic_write import PathLike
+from ...network._support.size_limits import LARGEST_NUMBER
 from ...network._support.text_files import read_text
 from .kit import SECOND_PORT, Kit
 from .standards import DataStandard, Standard
@@ -167,6 +168,8 @@ def _standard(kind: str, params: dict[str, Any]) -> Standard:
 def _embedded_network(touchstone: dict[str, Any]) -> Network:
     ports, rows = touchstone["ports"], touchstone["datapoints"]
     s = np.array([[complex(x["real"], x["imag"]) for x in row["Sparams"]] for row in rows])
+    if not (np.abs(s.view(float)) < LARGEST_NUMBER).all():
+        raise InputError("a standard's data holds values that cannot be measurements")
     return Network(
         [row["frequency"] for row in rows],
         s.reshape(len(rows), ports, ports),

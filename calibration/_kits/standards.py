@@ -1,7 +1,7 @@
 """The base class of calibration standards, and the standard that is defined by data."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,9 @@ class Standard(ABC):
     delay_uncertainty: float = 0.0
 
     def __post_init__(self) -> None:
+        for field in fields(self):
+            if getattr(self, field.name) is None and field.default is not None:
+                raise InputError(f"a standard's {field.name} needs a value, and cannot be None")
         check_size("uncertainty", self.uncertainty, "", 0, 0.5)
         check_size("uncertainty per GHz", self.uncertainty_per_ghz, "", 0, 0.5)
         check_size("delay uncertainty", self.delay_uncertainty, "s", 0, 1e-9, smallest=1e-17)

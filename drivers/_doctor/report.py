@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 import msgspec
 
-from ...network import FileError, InstrumentError
+from ...network import FileError, InputError, InstrumentError
 from ...network._support.atomic_write import PathLike, write_atomically
 from ...network._support.format_version import Heading, too_new
 from ...network._support.text_files import read_text
@@ -21,6 +21,7 @@ from .checks import Check, Examination, Verdict
 
 _FORMAT = "vnabench transcript"
 _VERSION = 1
+_LONGEST_SECONDS = 1e9
 
 
 class _Stored(Heading):
@@ -29,6 +30,11 @@ class _Stored(Heading):
     timeout: Annotated[float, msgspec.Meta(gt=0, le=3600)]
     verdicts: dict[str, Verdict]
     events: tuple[Event, ...]
+
+    def __post_init__(self) -> None:
+        # At a huge time the replay's clock could no longer advance, and no wait would end.
+        if not all(abs(event.seconds) < _LONGEST_SECONDS for event in self.events):
+            raise InputError("an event has an impossible time")
 
 
 class Transcript:

@@ -46,9 +46,10 @@ def _read_limits(data: bytes, folder: Path) -> None:
     limits = Limits.load(as_file(data, folder))
     limits.save(folder / "copy.toml")
     try:
-        assert Limits.load(folder / "copy.toml") == limits
+        Limits.load(folder / "copy.toml").save(folder / "again.toml")
     except FileError as error:
         raise AssertionError("it cannot read what it saved") from error
+    assert (folder / "again.toml").read_bytes() == (folder / "copy.toml").read_bytes()
     assert str(limits.check(resonator()))
 
 

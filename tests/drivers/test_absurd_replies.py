@@ -1,11 +1,16 @@
 """Replies that have the right form, but hold a number that no instrument can mean."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 from support.instruments import PATIENT, SWEEP, Tap, server, simulated
-from vnabench.drivers import BadReplyError, RefusedError
+from vnabench.drivers import BadReplyError, RefusedError, Transcript
 from vnabench.drivers._modules.librecal import LibreCal
+from vnabench.network import FileError
 
+STORED = Path(__file__).parents[1] / "stored"
 LONG = b"1" * 5000
 
 
@@ -36,3 +41,11 @@ def test_a_librecal_table_with_an_impossible_frequency_is_refused():
         module = LibreCal(f"socket://127.0.0.1:{port}", None, PATIENT)
         with module, pytest.raises(RefusedError, match="impossible frequency"):
             module.definitions(module.reflections(1), SWEEP, None)
+
+
+def test_a_transcript_with_an_impossible_time_is_refused(tmp_path):
+    content = json.loads((STORED / "transcript-v1.json").read_bytes())
+    content["events"][0][0] = 1e200
+    (tmp_path / "t.json").write_text(json.dumps(content))
+    with pytest.raises(FileError, match="impossible time"):
+        Transcript.load(tmp_path / "t.json")

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from support.foreign_files import SWEEPS
+from vnabench.analysis import MatchPart
+from vnabench.app import Analysis
 from vnabench.drivers import Sweep
 from vnabench.network import FileError, InputError, Network, format_frequency, parse_frequency
 
@@ -13,6 +16,7 @@ from vnabench.network import FileError, InputError, Network, format_frequency, p
         ("a.s1p", "# MHz S RI R 50\n1 0.5 0\n2 0 -1e308\n", "S11 at 2 MHz is far too large"),
         ("a.s2p", "# MHz S RI R 50\n1 0 0 9.91e37 0 1 0 0 0\n", "S21 at 1 MHz .* missing point"),
         ("a.csv", "Freq (MHz),S11 dB,S11 deg\n1,900,0\n", "S11 at 1 MHz is far too large"),
+        ("a.csv", SWEEPS["siglent.csv"].replace("2.0e+06", "1e999"), "frequency is infinite"),
         ("a.s1p", "# Hz S RI R 50\n1e155 0.5 0\n", r"1e\+155 Hz is far too high"),
         ("a.s1p", "# MHz S RI R 1e-300\n1 0.5 0\n", "too close to 0"),
     ],
@@ -35,6 +39,8 @@ def test_a_huge_impedance_is_an_open(tmp_path):
         (lambda: parse_frequency("1e-999"), "too close to 0"),
         (lambda: Sweep(1, 10**400), "stop frequency is far too large"),
         (lambda: Network([1], [0], 1e-300), "cannot be a reference impedance"),
+        (lambda: MatchPart("series", "L", 1e-8, 5e-324), "Q of a part is too close to 0"),
+        (lambda: Analysis("antenna", start=-1), "is negative"),
         (lambda: Network([10**400], [0]), "frequencies"),
         (lambda: Network([1], [0]).parameter("S1," + "1" * 5000), "S-parameter"),
     ],

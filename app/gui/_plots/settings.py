@@ -109,7 +109,7 @@ class AreaState:
             )
         try:
             return msgspec.convert(_with_vswr_marks(stored), cls)
-        except (msgspec.ValidationError, RecursionError, OverflowError) as error:
+        except (msgspec.ValidationError, RecursionError, OverflowError, UnicodeError) as error:
             raise InputError(f"the saved plots are damaged: {error}") from error
 
 

@@ -15,9 +15,10 @@ from ..._frequency.grid import same_grid
 from ..._network import Network, parameter_name
 from ..._support.arrays import ComplexArray, RealArray
 from ..._support.atomic_write import PathLike
+from ..._support.size_limits import LARGEST_NUMBER
 from ..._support.text_files import line_number, quoted
 from ..._support.wording import in_prose
-from ..data_formats import decode_points
+from ..data_formats import decode_points, refuse_rows
 from ..named_arrays import network_of_arrays
 from .columns import Entry, Stated, entries_named
 from .table import Body, Table
@@ -108,6 +109,8 @@ def _trace(path: PathLike, text: str, start: int, end: int, doubts: list[str]) -
             path, "the first row of this trace is damaged", line_number(text, data.end())
         )
     body = table.read(list(range(len(table.headings))))
+    too_large = ~(np.abs(body.values[:, 0]) < LARGEST_NUMBER)
+    refuse_rows(path, body.lines, too_large, "the frequency is infinite or too large")
     name = quoted(settings.get("trace name", ""))
     doubts += body.doubts
     if _stops_early(body.values[:, 0], settings.get("stop frequency", "")):

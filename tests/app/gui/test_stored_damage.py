@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from support import plots
 from support.damage import damaged
+from vnabench.app.gui._plots.settings import AreaState
 from vnabench.app.gui._state.core.workspace import Settings, StoredFile, Workspace
 from vnabench.network import InputError
 
@@ -54,3 +55,8 @@ def test_a_folder_whose_name_is_not_unicode_is_kept():
     folder = b"/data/Me\xdfplatz/\xce\xa9".decode(errors="surrogateescape")
     StoredFile("settings", Settings).save(Settings(folder=folder))
     assert StoredFile("settings", Settings).content.folder == folder
+
+
+def test_plots_with_text_that_is_not_unicode_are_refused():
+    with pytest.raises(InputError, match="saved plots are damaged"):
+        AreaState.from_dict({"version": 2, "layout": "\ud800"})
