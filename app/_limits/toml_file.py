@@ -9,6 +9,7 @@ import tomli_w
 
 from ...network import FileError, InputError
 from ...network._support.atomic_write import PathLike, write_atomically
+from ...network._support.size_limits import LARGEST_NUMBER
 from ...network._support.text_files import line_number, read_text, read_toml
 from ...network._support.units import format_quantity, parse_quantity
 from .figure_limit import FigureLimit, figure_limit_from, figure_limit_table
@@ -108,5 +109,7 @@ def _readable(value: float | tuple[float, float], unit: str) -> object:
     """`"433.92 MHz"`, unless only the bare number reads back exactly."""
     if isinstance(value, tuple):
         return [_readable(end, unit) for end in value]
+    if 0 < abs(value) <= 1 / LARGEST_NUMBER:
+        return value
     text = format_quantity(value, unit, 12)
     return text if parse_quantity(text, unit) == value else value

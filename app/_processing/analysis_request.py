@@ -91,7 +91,8 @@ def _end(value: float | str | None) -> float | None:
     hertz = None if value is None else real_number("an end of the span", value)
     if hertz and hertz < 0:
         raise InputError("an end of the span is negative; a frequency must be 0 Hz or more")
-    return hertz
+    # Saved as text, it must be readable again.
+    return hertz and parse_frequency(repr(hertz))
 
 
 def _value(option: "AnalysisOption", value: Any) -> Any:

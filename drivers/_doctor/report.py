@@ -35,6 +35,8 @@ class _Stored(Heading):
         # At a huge time the replay's clock could no longer advance, and no wait would end.
         if not all(abs(event.seconds) < _LONGEST_SECONDS for event in self.events):
             raise InputError("an event has an impossible time")
+        if any(event.kind == "error" and not event.data for event in self.events):
+            raise InputError("a recorded error has no text")
 
 
 class Transcript:

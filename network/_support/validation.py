@@ -48,10 +48,13 @@ def checked_frequencies(f: ArrayLike) -> RealArray:
     frequencies = np.atleast_1d(number_array(f, float, "frequencies"))
     if frequencies.ndim != 1 or not frequencies.size:
         raise InputError(f"frequencies must be a list of numbers, not shaped {frequencies.shape}")
-    if not (np.isfinite(frequencies).all() and frequencies.min() >= 0):
+    lowest = frequencies.min()
+    if not (np.isfinite(frequencies).all() and lowest >= 0):
         raise InputError("frequencies must be finite and not negative")
     if frequencies.max() >= LARGEST_NUMBER:
         raise InputError(f"a frequency of {frequencies.max():g} Hz is far too high")
+    if lowest < 1 / LARGEST_NUMBER and frequencies[frequencies < 1 / LARGEST_NUMBER].any():
+        raise InputError("a frequency is too close to 0 Hz; write 0 for DC")
     return frozen(frequencies)
 
 

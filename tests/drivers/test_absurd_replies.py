@@ -43,9 +43,12 @@ def test_a_librecal_table_with_an_impossible_frequency_is_refused():
             module.definitions(module.reflections(1), SWEEP, None)
 
 
-def test_a_transcript_with_an_impossible_time_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    ("event", "cause"), [([1e200, "open", ""], "impossible time"), ([0, "error", ""], "no text")]
+)
+def test_a_transcript_with_an_impossible_event_is_refused(tmp_path, event, cause):
     content = json.loads((STORED / "transcript-v1.json").read_bytes())
-    content["events"][0][0] = 1e200
+    content["events"][0] = event
     (tmp_path / "t.json").write_text(json.dumps(content))
-    with pytest.raises(FileError, match="impossible time"):
+    with pytest.raises(FileError, match=cause):
         Transcript.load(tmp_path / "t.json")

@@ -41,6 +41,8 @@ def test_a_huge_impedance_is_an_open(tmp_path):
         (lambda: Network([1], [0], 1e-300), "cannot be a reference impedance"),
         (lambda: MatchPart("series", "L", 1e-8, 5e-324), "Q of a part is too close to 0"),
         (lambda: Analysis("antenna", start=-1), "is negative"),
+        (lambda: Analysis("antenna", start=1e-160), "too close to 0"),
+        (lambda: Network([0, 5e-324, 1e6], [0, 0, 0]), "too close to 0 Hz"),
         (lambda: Network([10**400], [0]), "frequencies"),
         (lambda: Network([1], [0]).parameter("S1," + "1" * 5000), "S-parameter"),
     ],
