@@ -21,7 +21,7 @@ def real_number(what: str, value: object) -> float:
     # math.isfinite would overflow for a long integer.
     if not is_real or not (isinstance(value, int) or math.isfinite(number)):
         raise InputError(f"{what} must be a finite number, not {value!r}")
-    if abs(number) >= LARGEST_NUMBER:
+    if float(min(abs(number), LARGEST_NUMBER)) >= LARGEST_NUMBER:
         raise InputError(f"{what} is far too large; check the number and its unit")
     return float(number)
 

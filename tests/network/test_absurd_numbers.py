@@ -43,6 +43,7 @@ def test_a_huge_impedance_is_an_open(tmp_path):
         (lambda: Analysis("antenna", start=-1), "is negative"),
         (lambda: Analysis("antenna", start=1e-160), "too close to 0"),
         (lambda: Network([0, 5e-324, 1e6], [0, 0, 0]), "too close to 0 Hz"),
+        (lambda: Sweep(1, 10**30), "stop frequency is far too large"),
         (lambda: Network([10**400], [0]), "frequencies"),
         (lambda: Network([1], [0]).parameter("S1," + "1" * 5000), "S-parameter"),
     ],
