@@ -1,5 +1,6 @@
 """One limit line: its quantity, frequency range and bounds."""
 
+import contextlib
 import re
 import warnings
 from dataclasses import KW_ONLY, dataclass
@@ -20,6 +21,7 @@ from ...network import (
 )
 from ...network._internal import parsed_name
 from ...network._support.arrays import RealArray
+from ...network._support.size_limits import LARGEST_NUMBER
 from ...network._support.units import format_quantity, parse_quantity
 from ...network._support.validation import real_number
 
@@ -201,6 +203,10 @@ def _quantity(name: object) -> str:
 def _frequency(what: str, value: float | str | None) -> float | None:
     if value is None:
         return None
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        # Stored files may have a number such as 1e99, which is now too large to calculate with.
+        if LARGEST_NUMBER <= float(value) < np.inf:
+            return LARGEST_NUMBER / 10
     hertz = parse_frequency(value) if isinstance(value, str) else real_number(what, value)
     if hertz < 0:
         raise InputError(f"{what} is negative; a frequency must be 0 Hz or more")

@@ -58,6 +58,8 @@ def read_with_covariance(path: PathLike) -> tuple[Network, RealArray] | None:
     )
     refuse_rows(path, body.lines, ~_is_covariance(blocks).all(axis=1), cause)
     network = table_network(table, columns, body, Stated())
+    if len(network.f) < len(blocks):
+        raise FileError(path, "has points that are far too large to be measurements; remove them")
     covariance = np.zeros((*network.s.shape, 2, 2))
     for index, pair in enumerate(columns.pairs):
         covariance[:, *pair.entry] = blocks[:, index]

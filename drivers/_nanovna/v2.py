@@ -271,13 +271,15 @@ class V2Driver(Driver):
 
     def _fetch(self, request: bytes, count: int) -> tuple[NDArray[np.intp], ComplexArray]:
         """Send `request`, then read this many records, in parts that suit their rate."""
-        began, parts, fetched = self.link.now(), [], 0
+        began, parts, fetched = 0.0, [], 0
         points = self._grid[2]
         while size := min(count - fetched, self._request_size()):
             self.link.write(request + bytes([_Opcode.READ_FIFO, _Register.FIFO, size]))
+            if not fetched:
+                began = self.link.last_event_time
             parts.append(self._records.decode(self._receive(size * RECORD_SIZE), points))
             request, fetched = b"", fetched + size
-            self._record_seconds = max((self.link.now() - began) / fetched, 1e-6)
+            self._record_seconds = max(round(self.link.last_event_time - began, 3) / fetched, 1e-6)
         indices, ratios = zip(*parts, strict=True)
         return np.concatenate(indices), np.concatenate(ratios)
 

@@ -31,6 +31,8 @@ class Link(ABC):
             raise an exception to end the wait.
         on_event: a function that is called with the name and the bytes of each event, or `None`.
             The names are `"open"`, `"send"`, `"receive"`, `"quiet"` and `"error"`.
+        last_event_time: the time of the latest event, on the clock of `now`. A transcript records
+            it, so a decision that depends on it is the same in a replay.
     """
 
     def __init__(self, address: str, timeout: float) -> None:
@@ -38,6 +40,7 @@ class Link(ABC):
         self.timeout = timeout
         self.on_wait: Callable[[], None] | None = None
         self.on_event: Callable[[str, bytes], None] | None = None
+        self.last_event_time = 0.0
         self._buffer = bytearray()
         self._busy_until = 0.0
 
@@ -180,6 +183,7 @@ class Link(ABC):
             raise
 
     def _note(self, event: str, data: bytes) -> None:
+        self.last_event_time = round(self.now(), 3)
         if event != "quiet":
             _log.debug("%s %s %d bytes %r", self.address, event, len(data), data[:200])
         if self.on_event:

@@ -36,7 +36,7 @@ class Recorder:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self._began = link.now()
+        self._began = round(link.now(), 3)
         self._events: list[tuple[float, str, bytearray]] = []
         link.on_event = self._note
 
@@ -65,7 +65,7 @@ class Recorder:
         if kind in ("receive", "quiet") and self._events and self._events[-1][1] == kind:
             joined = self._events.pop()[2]
         joined += data
-        self._events.append((round(self._link.now() - self._began, 3), kind, joined))
+        self._events.append((round(self._link.last_event_time - self._began, 3), kind, joined))
 
 
 def _without_serials(exchange: list[Event], serial: str) -> Iterable[Event]:

@@ -53,7 +53,7 @@ def noted_network(
     path: PathLike, f: RealArray, s: ComplexArray, notes: Notes, doubts: list[str], **rest: Any
 ) -> Network:
     """The network that a file's numbers and notes describe. Each of `doubts` gives a warning."""
-    _refuse_huge_values(path, f, s)
+    f, s = _without_missing_points(path, f, s, notes, doubts)
     measured = np.ones(s.shape[1:], bool) & rest.pop("measured", True)
     if notes.line is None and rest.get("pairs"):
         # A balanced device has real zeros, so none of its entries is treated as a filler.
@@ -96,16 +96,25 @@ def noted_network(
     return network
 
 
-def _refuse_huge_values(path: PathLike, f: RealArray, s: ComplexArray) -> None:
+def _without_missing_points(
+    path: PathLike, f: RealArray, s: ComplexArray, notes: Notes, doubts: list[str]
+) -> tuple[RealArray, ComplexArray]:
     parts = np.ascontiguousarray(s, complex).view(float)
-    if max(parts.max(), -parts.min()) >= LARGEST_NUMBER:
-        point, row, column = map(int, np.argwhere(np.abs(parts) >= LARGEST_NUMBER)[0])
-        raise FileError(
-            path,
-            f"{parameter_name(row, column // 2)} at {format_frequency(f[point])} is far too large "
-            "to be a measurement (analyzers write 9.91e37 for a missing point); correct this "
-            "point or remove it",
-        )
+    if not max(parts.max(), -parts.min()) >= LARGEST_NUMBER:
+        return f, s
+    huge = np.abs(parts) >= LARGEST_NUMBER
+    point, row, column = map(int, np.argwhere(huge)[0])
+    cause = (
+        f"{parameter_name(row, column // 2)} at {format_frequency(f[point])} is far too large "
+        "to be a measurement (analyzers write 9.91e37 for a missing point)"
+    )
+    missing = huge.any(axis=(1, 2))
+    if missing.all():
+        raise FileError(path, f"{cause}, and the file has no usable point")
+    doubts.append(f"{cause}; left out {counted(int(missing.sum()), 'such point')}")
+    if missing[-1]:
+        notes.end_check = None
+    return f[~missing], s[~missing]
 
 
 def _judge_foreign_file(

@@ -209,3 +209,10 @@ def test_damage_gives_only_our_own_errors(tmp_path_factory, content):
     path.write_bytes(content)
     with contextlib.suppress(FileError):
         json.dumps(Limits.load(path).check(cable()).to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize("stop", ["1e99", '"1e99"'])
+def test_a_stored_limit_with_a_huge_stop_still_opens(tmp_path, stop):
+    path = tmp_path / "open-ended.toml"
+    path.write_text(f'[[limit]]\nparameter = "S11"\nquantity = "dB"\nmax = -3\nstop = {stop}\n')
+    assert Limits.load(path).check(Network([1e6, 2e6], [0.5, 0.5])).verdict == "unchecked"

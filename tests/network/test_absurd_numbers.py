@@ -7,13 +7,19 @@ from support.foreign_files import SWEEPS
 from vnabench.analysis import MatchPart
 from vnabench.app import Analysis
 from vnabench.drivers import Sweep
-from vnabench.network import FileError, InputError, Network, format_frequency, parse_frequency
+from vnabench.network import (
+    FileError,
+    InputError,
+    Network,
+    VnaBenchWarning,
+    format_frequency,
+    parse_frequency,
+)
 
 
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("a.s1p", "# MHz S RI R 50\n1 0.5 0\n2 0 -1e308\n", "S11 at 2 MHz is far too large"),
         ("a.s2p", "# MHz S RI R 50\n1 0 0 9.91e37 0 1 0 0 0\n", "S21 at 1 MHz .* missing point"),
         ("a.csv", "Freq (MHz),S11 dB,S11 deg\n1,900,0\n", "S11 at 1 MHz is far too large"),
         ("a.csv", SWEEPS["siglent.csv"].replace("2.0e+06", "1e999"), "frequency is infinite"),
@@ -25,6 +31,17 @@ def test_a_file_is_refused(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(FileError, match=cause):
         Network.load(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["a.s1p", "a.csv"])
+@pytest.mark.parametrize("huge", [9.91e37, -1e300j])
+def test_a_missing_point_is_left_out_with_a_caveat(tmp_path, name, huge):
+    Network([1e6, 2e6, 3e6], [0.5, huge, 0.25]).save(tmp_path / name)
+    with pytest.warns(VnaBenchWarning, match="S11 at 2 MHz is far too large"):
+        network = Network.load(tmp_path / name)
+    assert network.f.tolist() == [1e6, 3e6]
+    assert network.s.ravel() == pytest.approx([0.5, 0.25])
+    assert [caveat.kind for caveat in network.caveats] == ["file"]
 
 
 def test_a_huge_impedance_is_an_open(tmp_path):

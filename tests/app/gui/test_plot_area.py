@@ -99,6 +99,20 @@ def test_a_peak_and_a_dip_of_one_point_reach_the_screen(area, points):
         assert has_colour(image, canvas.pixel(f[index], 20 * np.log10(level)), colours().curve(0))
 
 
+@pytest.mark.parametrize(("span", "height"), [(1e5, 50), (1e4, 50), (1e4, 0.1), (10, 1e-3)])
+def test_a_line_keeps_its_level_in_a_deep_zoom(area, span, height):
+    f, levels = np.array([424e6, 433e6, 442e6, 451e6]), np.array([-3, -3, -40, -40])
+    show(area, corrected(f, 10 ** (levels / 20)))
+    area.markers.remove(1)
+    tile, level = area.tiles[1], np.interp(433.9e6, f, levels)
+    tile.configure(
+        x_range=(433.9e6 - span / 2, 433.9e6 + span / 2),
+        y_range=(level - 0.7 * height, level + 0.3 * height),
+    )
+    image = tile.canvas.grab().toImage()
+    assert has_colour(image, tile.canvas.pixel(433.9e6, level), colours().curve(0))
+
+
 def test_no_line_crosses_a_gap_in_a_curve(area):
     f = np.arange(1, 10) * 1e8
     z = 50 + 2j * np.pi * f * 20e-9 * np.array([1, 1, 1, -1, -1, -1, 1, 1, 1])

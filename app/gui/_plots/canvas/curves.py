@@ -12,7 +12,7 @@ from .....network._support.arrays import RealArray
 from ...._plotting.palette import LINE_WIDTH
 from ...._plotting.scale import thinned
 from .backdrop import pen
-from .geometry import Mapping
+from .geometry import Mapping, as_array
 from .picture import Frame, Picture, Plotted, Stroke
 
 # With more points a curve is drawn thin, and then also without smoothing. Both are faster.
@@ -72,7 +72,7 @@ class Lines:
         for line in reversed(self._lines):
             curve, colour, style = line.stroke
             polygon = self._mapping.polygon(line.x, line.y)
-            shape = _without_gaps(polygon, line.y) if curve.has_gaps else polygon
+            shape = _without_gaps(polygon) if curve.has_gaps else polygon
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, line.smooth or not on_screen)
             if on_screen:
                 self._paint_as_hairlines(painter, line, shape)
@@ -114,8 +114,11 @@ def _points(
     return x, y, count
 
 
-def _without_gaps(polygon: QPolygonF, y: RealArray) -> QPainterPath:
+def _without_gaps(polygon: QPolygonF) -> QPainterPath:
     path = QPainterPath()
+    if polygon.isEmpty():
+        return path
+    y = as_array(polygon)[:, 1]
     runs = np.flatnonzero(np.diff(np.isnan(y), prepend=True, append=True)).reshape(-1, 2)
     for first, end in runs[runs[:, 1] - runs[:, 0] > 1].tolist():
         path.addPolygon(polygon.mid(first, end - first))

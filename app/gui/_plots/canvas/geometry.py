@@ -22,7 +22,7 @@ WRAPPED = Qt.TextFlag.TextWordWrap.value
 # Heights in lines of text: of a low tile, and of the smallest radius that has room for labels.
 _LOW_LINES = 15
 _LABELLED_RADIUS_LINES = 4
-# Far enough outside to keep a line's direction, and near enough for the painter's integers.
+# Far outside any plot, but near enough for the painter's integers.
 _FAR_PIXELS = 1e5
 
 
@@ -46,15 +46,20 @@ class Mapping:
         return QPointF(*(min(max(part, -_FAR_PIXELS), _FAR_PIXELS) for part in (left, top)))
 
     def polygon(self, x: ArrayLike, y: ArrayLike) -> QPolygonF:
+        """The pixels of a line. A line that goes far outside gets extra points at the border."""
         across, polygon = self.across(x), QPolygonF()
         polygon.resize(len(across))
         if not len(across):
             return polygon
-        points = _as_array(polygon)
+        points = as_array(polygon)
         (x0, x_scale), (y0, y_scale) = self._scales
         np.multiply(across - x0, x_scale, out=points[:, 0])
         np.multiply(np.subtract(y, y0), y_scale, out=points[:, 1])
-        np.maximum(np.minimum(points, _FAR_PIXELS, out=points), -_FAR_PIXELS, out=points)
+        if (np.abs(points) > _FAR_PIXELS).any():
+            points = _cut_at_border(points)
+            polygon = QPolygonF()
+            polygon.resize(len(points))
+            as_array(polygon)[:] = points
         return polygon
 
     def along(self, point: QPointF) -> tuple[float, float]:
@@ -77,7 +82,24 @@ class Mapping:
         return (left - rect.left() / x_scale, x_scale), (top - rect.top() / y_scale, y_scale)
 
 
-def _as_array(polygon: QPolygonF) -> RealArray:
+def _cut_at_border(points: RealArray) -> RealArray:
+    """Move far points to the border, after adding the places where each segment crosses it.
+
+    Without those places, a moved point would change the slope of the part that is visible.
+    """
+    points = points.clip(-(_FAR_PIXELS**3), _FAR_PIXELS**3)
+    start, step = points[:-1], np.diff(points, axis=0)
+    with np.errstate(all="ignore"):
+        low, high = (-_FAR_PIXELS - start) / step, (_FAR_PIXELS - start) / step
+    enter = np.fmin(low, high).max(axis=1).clip(0, 1)
+    leave = np.fmax(low, high).min(axis=1).clip(0, 1)
+    shares = np.stack([np.minimum(enter, leave), np.maximum(enter, leave)], axis=1)
+    crossings = start[:, None] + shares[:, :, None] * step[:, None]
+    cut = np.concatenate([start[:, None], crossings], axis=1).reshape(-1, 2)
+    return np.concatenate([cut, points[-1:]]).clip(-_FAR_PIXELS, _FAR_PIXELS)
+
+
+def as_array(polygon: QPolygonF) -> RealArray:
     """The polygon's own memory. A QPointF for each point would take far longer to make."""
     memory: Any = polygon.data()
     memory.setsize(2 * len(polygon) * np.dtype(float).itemsize)
