@@ -112,8 +112,9 @@ def _surely_bare(evidence: Evidence, port: int, seen: list[_Seen]) -> Network | 
             if verdict is None or each.recorded or (gap := from_standards(each)) < least:
                 continue
             hints.add(verdict)
-            # Before the first step a device may be connected, and a small coil looks like a short.
-            if gap > (_WORN if verdict else _RECONNECTED) + 2 * each.noise and (verdict or begun):
+            # Before the first step a device may be connected. A small coil looks like a short, and
+            # so like the bare port if the short and the open are swapped.
+            if gap > (_WORN if verdict else _RECONNECTED) + 2 * each.noise and begun:
                 proofs.append(each.sweep)
     return proofs[-1] if proofs and len(hints) == 1 else None
 

@@ -122,7 +122,9 @@ def coil(f):
     [
         (["SHORT", "OPEN", "short", "LOAD"], "undecided"),
         ([coil, "SHORT", "OPEN", "LOAD"], "undecided"),
-        (["nothing", "SHORT", "OPEN", "nothing", "LOAD"], "confirmed"),
+        ([coil, "OPEN", "SHORT", "LOAD"], "undecided"),
+        (["nothing", "SHORT", "OPEN", "nothing", "LOAD"], "undecided"),
+        (["SHORT", "OPEN", "load", "nothing", "LOAD"], "confirmed"),
         (["OPEN", "SHORT", "nothing", "LOAD"], {"short", "open"}),
         (["OPEN", "SHORT", "LOAD"], "undecided"),
     ],
