@@ -189,8 +189,8 @@ def _predict(draft: Draft, network: MatchNetwork, gamma: Estimate, frequency: fl
         return
     if first == 0 or last == len(inside) - 1:
         draft.unsettled(
-            "the bandwidth is left out, as the VSWR with the network is still below 2 at the end "
-            "of the sweep"
+            "the bandwidth is left out, as the VSWR with the network is still below 2 at an edge "
+            "of the sweep; calibrate and sweep a wider span"
         )
         return
     if not inside[index] or last - first < 3:

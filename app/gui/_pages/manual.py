@@ -31,7 +31,7 @@ class ManualPage(StateWidget):
                 font = item.font()
                 font.setBold(True)
                 item.setFont(font)
-                item.setFlags(Qt.ItemFlag.NoItemFlags)
+                item.setFlags(Qt.ItemFlag.ItemIsEnabled)
         self.text = _Browser()
         self.text.setOpenLinks(False)
         self.text.anchorClicked.connect(self._follow)
@@ -45,7 +45,8 @@ class ManualPage(StateWidget):
             self.contents.setCurrentRow(self._pages.index(_FIRST_PAGE))
 
     def _show(self, index: int) -> None:
-        self.text.setSource(QUrl.fromLocalFile(str(self._pages[index])))
+        if page := self._pages[index]:
+            self.text.setSource(QUrl.fromLocalFile(str(page)))
 
     def _follow(self, link: QUrl) -> None:
         target = self.text.source().resolved(link)
@@ -74,7 +75,11 @@ class _Browser(QTextBrowser):
         if type != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(type, name)
         image = QImage(self.source().resolved(name).toLocalFile())
-        image.setDevicePixelRatio(max(1.0, image.width() / max(self.width() - 40, 300)))
+        ratio = self.devicePixelRatioF()
+        width = round(min(image.width(), max(self.width() - 40, 300)) * ratio)
+        # The page's own scaling drops pixels, and with them a minus sign.
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(ratio)
         return image
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from PyQt6.QtCore import QEvent, QSize, Qt, QTimer, pyqtBoundSignal, pyqtSignal
 from PyQt6.QtGui import (
+    QFocusEvent,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
@@ -95,7 +96,7 @@ class Entry(QLineEdit):
         super().__init__()
         self._notices, self._take = session.notices, take
         self._value = ""
-        self._refused = False
+        self._refused = self._clicked_into = False
         self.setAccessibleName(name)
         self.setPlaceholderText(blank)
         self.editingFinished.connect(self._finish)
@@ -107,8 +108,11 @@ class Entry(QLineEdit):
         if not self.isModified() and (changed or not self._refused):
             self._mark(refused=False)
             if text != self.text():
+                selected = self.hasSelectedText()
                 self.setText(text)
                 self.setCursorPosition(0)
+                if selected:
+                    self.selectAll()
 
     def event(self, a0: QEvent | None) -> bool:
         """Until something has been typed, Space is left to a page that measures with it."""
@@ -116,6 +120,17 @@ class Entry(QLineEdit):
         if space and a0 and a0.type() == QEvent.Type.ShortcutOverride and not self.isModified():
             return False
         return super().event(a0)
+
+    def focusInEvent(self, a0: QFocusEvent | None) -> None:
+        self._clicked_into = a0 is not None and a0.reason() == Qt.FocusReason.MouseFocusReason
+        super().focusInEvent(a0)
+
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
+        """The first click selects the value, so typing replaces it. The next places the cursor."""
+        super().mousePressEvent(a0)
+        if self._clicked_into and not self._refused:
+            self.selectAll()
+        self._clicked_into = False
 
     def _finish(self) -> None:
         if not self.isModified():

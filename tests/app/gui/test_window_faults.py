@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLineEdit
 
 from support.commands import STOP_SIGNALS, WINDOWS, send_signal, start_stoppable
@@ -172,3 +173,11 @@ def test_the_first_window_leaves_room_for_its_title_bar(user):
     window = MainWindow(user.session)
     assert window.height() + 30 <= window.screen().availableSize().height()
     window.deleteLater()
+
+
+def test_typing_after_a_click_replaces_the_value(user):
+    user.connect("sim:pna")
+    start = user.find(QLineEdit, "Start")
+    QTest.mouseClick(start, Qt.MouseButton.LeftButton)
+    QTest.keyClicks(start, "400M")
+    assert start.text() == "400M"
