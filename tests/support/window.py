@@ -250,11 +250,25 @@ class User:
         QApplication.processEvents()
         window = self.window
         assert (window.width(), window.height()) == (1024, 600), (self.session.page, window.size())
-        for button in window.findChildren(QAbstractButton):
-            if button.isVisible() and button.text() and not self.area.isAncestorOf(button):
-                place = QRect(button.mapTo(window, QPoint()), button.size())
-                assert place.left() >= 0 and place.right() < 1024, button.text()
-                assert button.width() >= button.fontMetrics().horizontalAdvance(button.text()) - 8
+
+        def fits(button):
+            place = QRect(button.mapTo(window, QPoint()), button.size())
+            needed = button.fontMetrics().horizontalAdvance(button.text()) - 8
+            return place.left() >= 0 and place.right() < 1024 and button.width() >= needed
+
+        def cut_off():
+            return [
+                button.text()
+                for button in window.findChildren(QAbstractButton)
+                if button.isVisible() and button.text() and not self.area.isAncestorOf(button)
+                if not fits(button)
+            ]
+
+        # A button that has only just appeared is laid out in a later turn of the event loop.
+        for _ in range(10):
+            if cut_off():
+                QTest.qWait(20)
+        assert cut_off() == []
 
     def click_tab(self, tabs, title):
         index = [tabs.tabText(i) for i in range(tabs.count())].index(title)
