@@ -108,7 +108,7 @@ def _without_missing_points(
         f"{parameter_name(row, column // 2)} at {format_frequency(f[point])} is far too large "
         "to be a measurement (analyzers write 9.91e37 for a missing point)"
     )
-    missing = huge.any(axis=(1, 2))
+    missing = np.asarray(huge.any(axis=(1, 2)))
     if missing.all():
         raise FileError(path, f"{cause}, and the file has no usable point")
     doubts.append(f"{cause}; left out {counted(int(missing.sum()), 'such point')}")
