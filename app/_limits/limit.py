@@ -204,7 +204,7 @@ def _frequency(what: str, value: float | str | None) -> float | None:
     if value is None:
         return None
     with contextlib.suppress(TypeError, ValueError, OverflowError):
-        # Stored files may have a number such as 1e99, which is now too large to calculate with.
+        # People write a number such as 1e99 for a limit with no end.
         if LARGEST_NUMBER <= float(value) < np.inf:
             return LARGEST_NUMBER / 10
     hertz = parse_frequency(value) if isinstance(value, str) else real_number(what, value)

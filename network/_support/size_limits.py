@@ -11,5 +11,7 @@ MAX_LINES = MAX_POINTS + MAX_HEADER_LINES
 MAX_LINE_LENGTH = 4 * 2**20
 MAX_NUMBERS = 20_000_000
 MAX_PORTS = 256
-# No quantity in SI units comes near this, and products of several such numbers do not overflow.
+# No quantity in SI units comes near these, and products of several such numbers do not overflow.
+# The smallest in use is an open's C3, at about 1e-45 F/Hz³.
 LARGEST_NUMBER = 1e30
+SMALLEST_NUMBER = 1e-60

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from .._errors import InputError
-from .size_limits import LARGEST_NUMBER
+from .size_limits import LARGEST_NUMBER, SMALLEST_NUMBER
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _EXPONENTS = {prefix: power for power, prefix in _PREFIXES.items()} | {"u": -6, "μ": -6, "K": 3}
@@ -98,6 +98,6 @@ def _scaled(text: str, number: Decimal, exponent: int) -> float:
     value = float(number.scaleb(exponent))
     if abs(value) >= LARGEST_NUMBER:
         raise InputError(f"{text!r} is too large")
-    if number and abs(value) <= 1 / LARGEST_NUMBER:
+    if number and abs(value) < SMALLEST_NUMBER:
         raise InputError(f"{text!r} is too close to 0")
     return value

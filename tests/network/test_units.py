@@ -33,6 +33,7 @@ def test_unclear_frequencies_are_refused(text):
         ("1.2 kOhm", "Ω", 1200),
         ("2 m", "m", 2),
         ("2 mm", "m", 0.002),
+        ("-0.159e-45", "", -0.159e-45),
     ],
 )
 def test_quantities_as_typed(text, unit, value):
