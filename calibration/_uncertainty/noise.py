@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +67,10 @@ class Neighbourhoods:
         return Scatter(self._sums(variance) * weight, level, freedom)
 
     def _sums(self, values: RealArray) -> RealArray:
-        return np.concatenate([_running_sum(values[band], self._reach) for band in self._bands])
+        sums = np.zeros(len(values))
+        for band in self._bands:
+            _add_running_sum(values[band], self._reach, sums[band])
+        return sums
 
     @cached_property
     def _counts(self) -> RealArray:
@@ -86,22 +89,20 @@ def _are_identical(repeats: Iterable[ComplexArray]) -> bool:
     return all(each[0] == first[0] and (each == first).all() for each in others)
 
 
-def _running_sum(values: RealArray, reach: int) -> RealArray:
-    """The sum of each point and of `reach` points on each side, as far as there are any.
+def _add_running_sum(values: RealArray, reach: int, total: RealArray) -> None:
+    """Add the sum of each point and of `reach` points on each side, as far as there are any.
 
     It is put together from sums of 1, 2, 4, … points. That is quicker than a convolution. A
     difference of cumulative sums would lose the small values that follow large ones.
     """
     margin, width = np.zeros(reach), 2 * reach + 1
-    sums, total = np.concatenate([margin, values, margin]), np.zeros(len(values))
-    start = 0
+    sums, start = np.concatenate([margin, values, margin]), 0
     for length in (1 << bit for bit in range(width.bit_length())):
         if length > 1:
             sums = sums[: -length // 2] + sums[length // 2 :]
         if width & length:
             total += sums[start : start + len(values)]
             start += length
-    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +118,16 @@ class NoiseLaw:
 
         Keep the slope only if it is significant: a device with gain magnifies it.
         """
-        variance, level, freedom = (np.array(part) for part in zip(*seen, strict=True))
+        variances, levels, freedoms = zip(*seen, strict=True)
+        variance, level, freedom = (
+            np.array(variances),
+            np.array(levels),
+            reduce(np.minimum, freedoms),
+        )
         mean, apart = variance.mean(axis=0), level - level.mean(axis=0)
-        spread = np.maximum((apart**2).sum(axis=0), np.finfo(float).tiny ** 0.5)
-        slope = (apart * variance).sum(axis=0) / spread
-        doubt = mean * np.sqrt(2 / (freedom.min(axis=0) * spread))
+        spread = np.maximum(np.einsum("sp,sp->p", apart, apart), np.finfo(float).tiny ** 0.5)
+        slope = np.einsum("sp,sp->p", apart, variance) / spread
+        doubt = mean * np.sqrt(2 / (freedom * spread))
         slope = np.where(slope > _SIGNIFICANT * doubt, slope, 0)
         # Where there is a slope, the law goes through the scatter of the weakest signal.
         floor, (sloped,) = mean, np.nonzero(slope > 0)
