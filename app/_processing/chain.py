@@ -4,7 +4,6 @@ raw → correction → fixture → gate → trace arithmetic → smoothing, hold
 """
 
 import copy
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from ...network import CalibrationError, Caveat, Fixture, InputError, Network, VnaBenchWarning
-from ...network._internal import derived, instrument_ports, is_raw, label, not_among
+from ...network import Caveat, Fixture, InputError, Network
+from ...network._internal import instrument_ports, is_raw, label
 from ...network._support.arrays import RealArray
 from ...network._support.atomic_write import PathLike, write_atomically
 from .._limits import LimitReport, Limits
@@ -21,6 +20,7 @@ from .._plotting.traces import Trace
 from .analysis_request import Analysis
 from .arithmetic import aligned, divided, reciprocals, subtracted
 from .conditioning import Hold, checked_offset, checked_smoothing, offset, offset_factors, smoothed
+from .correction import corrected, with_caveats
 from .gate import Gate
 
 # The window opens a file without loading these packages.
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 _Outcome = TypeVar("_Outcome", bound="Outcome")
 
 _RAW_JUDGED = Caveat("the limits are judged on raw data, as there is no calibration", "raw")
-_SIMULATED = "the calibration was made on a simulator, but this sweep is from an instrument"
 _ENDS_UNCERTAINTY = {
     "gate": "a gate, which mixes the frequencies",
     "smoothing": "smoothing, which mixes the frequencies",
@@ -174,7 +173,7 @@ class Outcome:
             return carried_to(
                 unmatched.uncertainty, network, steps.match.slopes(unmatched.network), ()
             )
-        corrected = steps.require_uncertainty().uncertainty(
+        before_arithmetic = steps.require_uncertainty().uncertainty(
             self.raw,
             self.reverse,
             fixture=steps.fixture or None,
@@ -190,7 +189,7 @@ class Outcome:
             f"the errors of {label(other, 'the other trace')}, which is taken as exact"
             for other in filter(None, (steps.subtract, steps.divide_by))
         ]
-        return carried_to(corrected, network, factors, exact)
+        return carried_to(before_arithmetic, network, factors, exact)
 
     @cached_property
     def analysis(self) -> "AnalysisResult | None":
@@ -336,19 +335,11 @@ def _correct(processing: Processing, raw: Network, reverse: Network | None) -> N
     calibration = processing.calibration
     if calibration is None:
         if processing.limits and is_raw(raw):
-            return _with_caveats(raw, [_RAW_JUDGED])
+            return with_caveats(raw, [_RAW_JUDGED])
         return raw
-    from ...calibration._internal import corrector_of
-
-    new = _simulator_caveats(calibration, raw)
-    network = calibration.correct(
-        raw, reverse, port=processing.port, second_tier=processing.second_tier
+    return corrected(
+        calibration, raw, reverse, port=processing.port, second_tier=processing.second_tier
     )
-    # The calibration's findings are copied to the trace, so that they are saved with it.
-    new += corrector_of(calibration).findings_missing_from(network)
-    for caveat in new:
-        warnings.warn(caveat, VnaBenchWarning, stacklevel=3)
-    return _with_caveats(network, new)
 
 
 def _remove_fixture(processing: Processing, network: Network, _: Network | None) -> Network:
@@ -406,17 +397,6 @@ STEPS: dict[str, Callable[[Processing, Network, Network | None], Network]] = {
 }
 
 
-def _simulator_caveats(calibration: "Calibration", raw: Network) -> tuple[Caveat, ...]:
-    """A simulator's error terms are not valid for a real instrument."""
-    made_on, taken_on = calibration.acquisition, raw.acquisition
-    if not (made_on and taken_on and made_on.simulated) or taken_on.simulated:
-        return ()
-    if made_on.serial != taken_on.serial:
-        raise CalibrationError(f"{_SIMULATED}; calibrate this instrument")
-    # With the same serial number it may be that simulator, reached by its network address.
-    return (Caveat(f"{_SIMULATED}; calibrate this instrument", "simulated-calibration"),)
-
-
 def _require_calibrated_uncertainty(calibration: "Calibration | None") -> "Calibration":
     if calibration is None:
         raise InputError("an uncertainty needs a calibration")
@@ -437,16 +417,11 @@ def _with_uncertainty_notes(outcome: Outcome, *, every: bool = False) -> Network
     if calibration is None or not calibration.has_uncertainty:
         return outcome.network
     if not outcome.has_uncertainty:
-        return _with_caveats(
+        return with_caveats(
             outcome.network, [Caveat(why_uncertainty_ends(outcome.processing), "uncertainty")]
         )
     uncertainty = outcome.uncertainty
     if not (uncertainty.omitted if every else uncertainty.incomplete):
         return outcome.network
     gaps = Caveat(f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}", "uncertainty")
-    return _with_caveats(outcome.network, [gaps])
-
-
-def _with_caveats(network: Network, caveats: Sequence[Caveat]) -> Network:
-    new = not_among(caveats, network.caveats)
-    return derived(network, network.s, caveats=(*network.caveats, *new)) if new else network
+    return with_caveats(outcome.network, [gaps])

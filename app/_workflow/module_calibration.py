@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -16,7 +16,7 @@ from ...network import Cancelled, Caveat, InputError, Network, format_frequency
 from ...network._internal import derived
 from ...network._support.validation import real_number
 from ...network._support.wording import in_prose
-from .calibration_run import check_repeats, usual_optional_steps
+from .calibration_run import StepRecorder, check_repeats, steps_to_do, usual_optional_steps
 from .compatibility import best_two_port_method
 from .module_kit import Serving, serve_reflections, thru_delay
 
@@ -28,8 +28,8 @@ _POLL_SECONDS = 0.5
 _POWER_ROUNDING = 0.051
 
 
-class ModuleBench(Protocol):
-    """What a run needs of a `Bench`."""
+class ModuleBench(StepRecorder, Protocol):
+    """What a run with a module needs of a `Bench`."""
 
     instrument: Instrument
     simulator: "Simulator | None"
@@ -46,15 +46,6 @@ class ModuleBench(Protocol):
         progress: Callable[[Progress], None] | None,
         cancel: threading.Event | None,
     ) -> Network: ...
-
-    def record(
-        self,
-        procedure: Procedure,
-        step: str,
-        sweeps: Sequence[Network],
-        *,
-        cancel: threading.Event | None,
-    ) -> None: ...
 
 
 @dataclass(kw_only=True)
@@ -274,8 +265,7 @@ class ModuleRun:
 
 
 def _steps_to_measure(procedure: Procedure) -> list[Step]:
-    usual = usual_optional_steps(procedure)
-    return [s for s in procedure.steps if not s.follows and (not s.optional or s.name in usual)]
+    return steps_to_do(procedure, usual_optional_steps(procedure))
 
 
 def _within_limits(module: CalibrationModule, sweep: Sweep) -> Sweep:

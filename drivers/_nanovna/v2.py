@@ -34,8 +34,7 @@ INDICATION = b"2"
 _MOST_RECORDS = 255
 _NOMINAL_RECORD_SECONDS = 0.0125
 # A request cannot be aborted, and the panel's averaging can make a record 40 times slower. This
-# table gives the number of records per request, by the seconds per record. The steps are coarse, so
-# that the rounded times of a transcript lead to the same requests.
+# table gives the number of records per request, by the seconds per record.
 _REQUEST_SIZES = ((0.025, _MOST_RECORDS), (0.1, 16), (np.inf, 2))
 _FIRST_REQUEST_SIZE = 4
 _RETUNING_SECONDS = 0.25
@@ -271,17 +270,24 @@ class V2Driver(Driver):
 
     def _fetch(self, request: bytes, count: int) -> tuple[NDArray[np.intp], ComplexArray]:
         """Send `request`, then read this many records, in parts that suit their rate."""
-        began, parts, fetched = 0.0, [], 0
-        points = self._grid[2]
-        while size := min(count - fetched, self._request_size()):
-            self.link.write(request + bytes([_Opcode.READ_FIFO, _Register.FIFO, size]))
-            if not fetched:
-                began = self.link.last_event_time
-            parts.append(self._records.decode(self._receive(size * RECORD_SIZE), points))
-            request, fetched = b"", fetched + size
+        size = self._request_records(count, after=request)
+        # These times are also in a transcript, so its replay makes the same requests.
+        began, parts, fetched = self.link.last_event_time, [], 0
+        while True:
+            parts.append(self._records.decode(self._receive(size * RECORD_SIZE), self._grid[2]))
+            fetched += size
             self._record_seconds = max(round(self.link.last_event_time - began, 3) / fetched, 1e-6)
+            if fetched == count:
+                break
+            size = self._request_records(count - fetched)
         indices, ratios = zip(*parts, strict=True)
         return np.concatenate(indices), np.concatenate(ratios)
+
+    def _request_records(self, missing: int, after: bytes = b"") -> int:
+        """Ask for the next part of the missing records, and return its size."""
+        size = min(missing, self._request_size())
+        self.link.write(after + bytes([_Opcode.READ_FIFO, _Register.FIFO, size]))
+        return size
 
     def _request_size(self) -> int:
         if self._record_seconds is None:

@@ -47,18 +47,18 @@ class Mapping:
 
     def polygon(self, x: ArrayLike, y: ArrayLike) -> QPolygonF:
         """The pixels of a line. A line that goes far outside gets extra points at the border."""
-        across, polygon = self.across(x), QPolygonF()
-        polygon.resize(len(across))
+        across = self.across(x)
         if not len(across):
-            return polygon
+            return QPolygonF()
+        # The pixels are written straight into Qt's memory, as nearly every line needs no more.
+        polygon = _polygon_of_size(len(across))
         points = as_array(polygon)
         (x0, x_scale), (y0, y_scale) = self._scales
         np.multiply(across - x0, x_scale, out=points[:, 0])
         np.multiply(np.subtract(y, y0), y_scale, out=points[:, 1])
         if (np.abs(points) > _FAR_PIXELS).any():
             points = _cut_at_border(points)
-            polygon = QPolygonF()
-            polygon.resize(len(points))
+            polygon = _polygon_of_size(len(points))
             as_array(polygon)[:] = points
         return polygon
 
@@ -80,6 +80,12 @@ class Mapping:
         (left, right), (bottom, top), rect = self.x_range, self.y_range, self.rect
         x_scale, y_scale = rect.width() / (right - left), rect.height() / (bottom - top)
         return (left - rect.left() / x_scale, x_scale), (top - rect.top() / y_scale, y_scale)
+
+
+def _polygon_of_size(points: int) -> QPolygonF:
+    polygon = QPolygonF()
+    polygon.resize(points)
+    return polygon
 
 
 def _cut_at_border(points: RealArray) -> RealArray:
