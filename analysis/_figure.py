@@ -44,12 +44,15 @@ class Figure:
         # The value is shown down to the second digit of its uncertainty.
         places = _exponent(self.value) - _exponent(self.uncertainty) + 2
         value = written(self.value, self.unit, min(max(places, 2), max(self.digits + 2, 6)))
-        number, _, unit = value.partition(" ")
-        # Both numbers share one unit, unless the uncertainty would then need many zeros.
         if self.unit in _WITHOUT_PREFIX:
-            return f"{number} ± {written(self.uncertainty, self.unit, 2)}"
-        size = 10.0 ** round(math.log10(self.value / float(number))) if self.value else 1.0
-        if 0.01 <= (width := self.uncertainty / size) < 1000:
+            return f"{value.partition(' ')[0]} ± {written(self.uncertainty, self.unit, 2)}"
+        # Both numbers share the larger one's unit, unless the uncertainty would need many zeros.
+        larger, text = self.value, value
+        if self.uncertainty > abs(self.value):
+            larger, text = self.uncertainty, written(self.uncertainty, self.unit, 2)
+        number, _, unit = text.partition(" ")
+        size = 10.0 ** round(math.log10(larger / float(number)))
+        if (width := self.uncertainty / size) >= 0.01:
             decimals = max(1 - _exponent(width), 0)
             return f"{self.value / size:z.{decimals}f} ± {width:.{decimals}f} {unit}"
         if self.unit == "Hz" and self.uncertainty < 1:
