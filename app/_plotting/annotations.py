@@ -26,7 +26,10 @@ class Overlay:
     spans: list[tuple[str, float, float]] = field(default_factory=list)
 
 
-def overlay_of(result: "AnalysisResult | None", view: str, parameters: Sequence[str]) -> Overlay:
+def overlay_of(
+    result: "AnalysisResult | None", traces: Sequence[Trace], view: str, parameters: Sequence[str]
+) -> Overlay:
+    """The result belongs to the first of the traces."""
     chosen, overlay = VIEWS[view], Overlay()
     if result is None or chosen.against == "time" or result.parameter not in parameters:
         return overlay
@@ -34,8 +37,12 @@ def overlay_of(result: "AnalysisResult | None", view: str, parameters: Sequence[
     for model in notes.curves:
         drawn = curves(view, [name], [_as_trace(result, model.f, model.s)])[0]
         overlay.lines.extend((model.label, curve.x, curve.y) for curve in drawn)
+    # A match is designed on the trace without its network. While the trace is drawn with that
+    # network, the marks must still lie on it.
+    processed_further = traces and traces[0].network.history != result.trace.history
+    marked = traces[0].network if processed_further else result.trace
     for mark in notes.marks:
-        place = _place(result, view, mark.frequency, mark.value)
+        place = _place(marked, name, view, mark.frequency, mark.value)
         overlay.marks.append((mark.label, *place))
     if chosen.against == "frequency":
         overlay.spans.extend((span.label, span.start, span.stop) for span in notes.spans)
@@ -47,13 +54,13 @@ def overlay_of(result: "AnalysisResult | None", view: str, parameters: Sequence[
     return overlay
 
 
-def _place(result: "AnalysisResult", view: str, f: float, value: complex) -> tuple[float, float]:
+def _place(network: Network, name: str, view: str, f: float, value: complex) -> tuple[float, float]:
     if VIEWS[view].against == "plane":
         return value.real, value.imag
     # Some views, such as group delay, need the neighbouring points too.
-    trace = Trace("", result.trace)
+    trace = Trace("", network)
     try:
-        return f, float(np.interp(f, trace.f, VIEWS[view].parts[0].values(trace, result.parameter)))
+        return f, float(np.interp(f, trace.f, VIEWS[view].parts[0].values(trace, name)))
     except InputError:
         return f, np.nan
 

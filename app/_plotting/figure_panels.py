@@ -59,7 +59,7 @@ class Panels:
         # The first curve matters most, so it is drawn last and lies on top.
         for curve in reversed(drawn):
             self._curve(axes, view, curve)
-        _annotate(axes, overlay_of(traces[0].analysis, view, parameters))
+        _annotate(axes, overlay_of(traces[0].analysis, traces, view, parameters))
         axes.set_title(title, loc="left", fontsize=10.5, fontweight="bold", parse_math=False)
         _legend(axes, drawn, below=VIEWS[view].against == "plane")
         return notes

@@ -70,6 +70,8 @@ def test_a_match_is_chosen_previewed_saved_and_remembered(new_user, tmp_path):
     assert user.removable()[1] == f"match: {model.result.networks[1]}"
     assert answer(user, "vswr") > 1.5
     assert abs(user.saved(tmp_path / "a.s1p").parameter("S11")[20]) < 1e-3
+    (mark,) = user.area.tiles[1].canvas.picture.analysis.marks
+    assert mark[:2] == ("Match", 420e6) and mark[2] < -60
     user.choose("Values", "E12")
     steps = user.removable()
     assert steps[1] == f"match: {user.until(lambda: model.result).networks[1].rounded('E12')}"

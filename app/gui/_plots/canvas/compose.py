@@ -39,7 +39,7 @@ class _Composer:
         self.previous = previous if previous and not previous.message else None
         self.view = VIEWS[settings.view]
         self.parameters = in_sight(settings.view, settings.parameters, scene.traces)
-        self.overlay = overlay_of(scene.analysis, settings.view, self.parameters)
+        self.overlay = overlay_of(scene.analysis, scene.traces, settings.view, self.parameters)
         self.unfinished = any(trace.planned is not None for trace in scene.traces)
 
     def picture(self) -> Picture:
