@@ -423,5 +423,8 @@ def _with_uncertainty_notes(outcome: Outcome, *, every: bool = False) -> Network
     uncertainty = outcome.uncertainty
     if not (uncertainty.omitted if every else uncertainty.incomplete):
         return outcome.network
-    gaps = Caveat(f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}", "uncertainty")
-    return with_caveats(outcome.network, [gaps])
+    return with_caveats(outcome.network, [omissions_note(uncertainty)])
+
+
+def omissions_note(uncertainty: "Uncertainty") -> Caveat:
+    return Caveat(f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}", "uncertainty")

@@ -165,8 +165,10 @@ def _files(sources: list[str], count: int) -> dict[str, Path]:
 
 
 def _save_uncertainty(uncertainty: "Uncertainty", path: Path) -> None:
+    from ..._processing.chain import omissions_note
+
     if uncertainty.incomplete:
-        warn_of((f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}",))
+        warn_of((omissions_note(uncertainty),))
     uncertainty.save(path)
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from .....network import Caveat, InputError, Network
-from .....network._internal import derived
 from .....network._support.arrays import RealArray
 from ...._plotting.traces import Trace
 from ...._processing.best_effort import BestEffort, run_what_fits
-from ...._processing.chain import Processing, changed, trace_of
+from ...._processing.chain import Processing, changed, omissions_note, trace_of
+from ...._processing.correction import with_caveats
 
 if TYPE_CHECKING:
     from .....calibration import Uncertainty
@@ -60,9 +60,7 @@ def present(source: SweepSource, processing: Processing, label: str, *, uncertai
     except InputError as error:
         trace, network = trace_of(outcome, with_uncertainty=False), outcome.network
         note = Caveat(f"no uncertainty is shown: {error}", "uncertainty")
-        trace = replace(
-            trace, network=derived(network, network.s, caveats=(*network.caveats, note))
-        )
+        trace = replace(trace, network=with_caveats(network, [note]))
     if uncertain and source.uncertainty and trace.network.history == source.raw.history:
         trace = _with_own_uncertainty(trace, source.uncertainty)
     trace = replace(trace, label=label, planned=source.planned, ungated=outcome.ungated)
@@ -72,6 +70,5 @@ def present(source: SweepSource, processing: Processing, label: str, *, uncertai
 def _with_own_uncertainty(trace: Trace, uncertainty: "Uncertainty") -> Trace:
     network = trace.network
     if uncertainty.incomplete:
-        note = Caveat(f"the uncertainty leaves out {'; '.join(uncertainty.omitted)}", "uncertainty")
-        network = derived(network, network.s, caveats=(*network.caveats, note))
+        network = with_caveats(network, [omissions_note(uncertainty)])
     return replace(trace, network=network, uncertainty=uncertainty)
