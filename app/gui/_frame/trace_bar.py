@@ -5,6 +5,7 @@ import functools
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QLayout, QRadioButton, QSizePolicy, QWidget
 
+from ..._limits import Limits
 from ..._limits.evaluate import tone_of
 from ..._plotting.traces import printable
 from .._plots import PlotArea
@@ -21,6 +22,7 @@ from .._widgets.sight import PacedUpdate, is_in_sight
 from .notice_line import NoticeLine
 
 _MOST_NAMED = 4
+_MOST_LIMITS = 12
 _LONGEST_NAME = 22
 # For all the names together. More would leave the messages no room on a small screen.
 _MOST_LETTERS = 48
@@ -82,7 +84,7 @@ class TraceBar(StateWidget):
         if listed != self._listed:
             self._listed = listed
             self._show_traces(display.listed, active)
-        stepped = (active, origin_of(active), steps_of(active), active.show_raw)
+        stepped = (active, origin_of(active), steps_of(active), active.show_raw, display.limits)
         if stepped != self._stepped:
             self._stepped = stepped
             self._show_steps(*stepped[1:])
@@ -91,10 +93,13 @@ class TraceBar(StateWidget):
         display = self.session.display
         if (report := display.report) is None:
             tell(self.verdict, "")
-        elif display.active is display.live and display.stale:
-            tell(self.verdict, f"{report.headline}, stale", "warning" if report.passed else "bad")
+            return
+        # A bare PASS beside a message would seem to belong to that message.
+        text = f"Limits: {report.headline}"
+        if display.active is display.live and display.stale:
+            tell(self.verdict, f"{text}, stale", "warning" if report.passed else "bad")
         else:
-            tell(self.verdict, report.headline, tone_of(report))
+            tell(self.verdict, text, tone_of(report))
 
     def _show_traces(self, traces: list[WindowTrace], active: WindowTrace) -> None:
         named = traces[:_MOST_NAMED]
@@ -124,13 +129,30 @@ class TraceBar(StateWidget):
         made.clicked.connect(lambda: (made.setChecked(True), self.session.display.activate(trace)))
         return made
 
-    def _show_steps(self, origin: str, steps: list[StepLabel], set_aside: bool) -> None:
+    def _show_steps(
+        self, origin: str, steps: list[StepLabel], set_aside: bool, limits: Limits | None
+    ) -> None:
         start = OneLine("muted")
         start.say(origin, "muted")
         parts: list[QWidget] = [start]
         for step in steps:
             parts += [plain_label("▸", "muted"), self._chip(step, set_aside)]
+        if limits:
+            parts += [plain_label("▸", "muted"), self._limits_chip(limits)]
         _refill(self._steps, parts)
+
+    def _limits_chip(self, limits: Limits) -> QFrame:
+        """Limits outlive the job that they were typed for, so the bar says which are active."""
+        text, names = OneLine(), [printable(str(limit)) for limit in limits]
+        text.say(f"limit: {names[0]}" if len(names) == 1 else f"{len(names)} limits")
+        text.setToolTip(
+            plain_tooltip("\n".join([*names[:_MOST_LIMITS], "Click to see the limits."]))
+        )
+        text.clicked.connect(lambda: self.session.go("limits"))
+        line = row(text)
+        chip = card(line, "muted")
+        line.setContentsMargins(6, 0, 6, 0)
+        return chip
 
     def _chip(self, step: StepLabel, set_aside: bool) -> QFrame:
         session, text = self.session, OneLine()

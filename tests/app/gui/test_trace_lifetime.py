@@ -228,9 +228,20 @@ def test_no_limit_passes_while_a_step_is_struck_out(start, flat):
     user = start(flat("a.s1p", 0.1))
     display = user.session.display
     display.adjust(limits=Limits([Limit("S11", "dB", max=-10)]))
-    assert user.window.trace_bar.verdict.text() == "PASS"
+    assert user.window.trace_bar.verdict.text() == "Limits: PASS"
     display.edit(gate=Gate(0, 9e-9, "S21"))
-    assert user.window.trace_bar.verdict.text() == "FAIL: not checked"
+    assert user.window.trace_bar.verdict.text() == "Limits: FAIL: not checked"
+
+
+def test_the_limits_of_an_earlier_job_are_named_beside_their_verdict(start, flat):
+    user = start(flat("a.s1p", 0.1))
+    user.session.display.adjust(limits=Limits([Limit("S11", "dB", 430e6, 438e6, max=-12)]))
+    user.leave()
+    user = start()
+    user.sees("limit: S11 ≤ -12 dB from 430 MHz to 438 MHz")
+    user.click("Limits")
+    user.click("Clear")
+    user.until(lambda: "limit:" not in user.text())
 
 
 def test_an_accepted_finding_is_not_accepted_for_the_next_calibration(user):

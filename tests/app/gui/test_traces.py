@@ -244,7 +244,7 @@ def test_a_verdict_stands_only_on_the_plots_of_its_limit(user, tmp_path):
     assert badges(user) == [[], [], ["FAIL"]]
     user.area.tiles[0].set_view("vswr")
     assert badges(user) == [["PASS"], [], ["FAIL"]]
-    assert user.window.trace_bar.verdict.text() == "FAIL"
+    assert user.window.trace_bar.verdict.text() == "Limits: FAIL"
     loss = 20 * np.log10(abs(device("attenuator").parameter("S21"))).min()
     assert f"FAIL: margin {loss + 1:.4g} dB at" in user.listed("Limits")[0]
     assert "PASS: margin" in user.listed("Limits")[1]
