@@ -21,7 +21,7 @@ def resistive_splitter(ports: int) -> Device:
         lines = np.stack([delayed(f, 60e-12 + 15e-12 * port) for port in index], axis=1)
         return star * lines[:, :, None] * lines[:, None, :]
 
-    return Device(f"a resistive splitter with {ports} ports", ports, response)
+    return Device(f"a resistive {ports}-port splitter", ports, response)
 
 
 def idle_load(port: int) -> Device:

@@ -16,7 +16,7 @@ from .._plots import PlotArea
 from .._state import Session
 from .._state.dialogs import LIMITS
 from .._theme import colours
-from .._widgets.basic import Choice, OneLine, StateWidget, number, tick
+from .._widgets.basic import Choice, OneLine, StateWidget, ValueField, number, tick
 from .._widgets.layouts import column, form, holder, row
 
 _USUAL = ("S11", "S21", "S12", "S22")
@@ -36,8 +36,11 @@ class LimitsPanel(StateWidget):
         self.list.currentRowChanged.connect(self._fill_form)
         self.parameter = Choice("Parameter", {}, lambda _: self._offer_quantities())
         self.quantity = Choice("Quantity", {name: name for name in QUANTITIES}, lambda _: None)
-        self.start, self.stop = _field("From", "the start"), _field("To", "the stop")
-        self.least, self.most = _field("At least", "anything"), _field("At most", "anything")
+        self.start, self.stop = ValueField("From", "the start"), ValueField("To", "the stop")
+        self.least, self.most = (
+            ValueField("At least", "anything"),
+            ValueField("At most", "anything"),
+        )
         for bound in (self.least, self.most):
             bound.setToolTip("One value, or a slope such as -10 to -20")
         self.change = self.button("Change", lambda: self._put(self.list.currentRow()))
@@ -195,13 +198,6 @@ def _fill(item: QListWidgetItem, limit: Limit | FigureLimit, result: LimitResult
     item.setText(text)
     failed = result is not None and not result.passed
     item.setForeground(QColor(colours().bad if failed else colours().text))
-
-
-def _field(name: str, blank: str) -> QLineEdit:
-    field = QLineEdit()
-    field.setAccessibleName(name)
-    field.setPlaceholderText(blank)
-    return field
 
 
 def _typed(text: str) -> TypedBound | None:

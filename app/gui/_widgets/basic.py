@@ -87,18 +87,36 @@ class StateWidget(QWidget):
         return Choice(name, titles, chosen)
 
 
-class Entry(QLineEdit):
+class ValueField(QLineEdit):
+    """The first click selects the value, so typing replaces it. The next places the cursor."""
+
+    def __init__(self, name: str, blank: str = "") -> None:
+        super().__init__()
+        self._clicked_into = False
+        self.setAccessibleName(name)
+        self.setPlaceholderText(blank)
+
+    def focusInEvent(self, a0: QFocusEvent | None) -> None:
+        self._clicked_into = a0 is not None and a0.reason() == Qt.FocusReason.MouseFocusReason
+        super().focusInEvent(a0)
+
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
+        super().mousePressEvent(a0)
+        if self._clicked_into:
+            self.selectAll()
+        self._clicked_into = False
+
+
+class Entry(ValueField):
     """Typed text goes to `take`. Invalid text stays in the field, in red, and a banner says why."""
 
     def __init__(
         self, session: Session, name: str, take: Callable[[str], object], blank: str = ""
     ) -> None:
-        super().__init__()
+        super().__init__(name, blank)
         self._notices, self._take = session.notices, take
         self._value = ""
-        self._refused = self._clicked_into = False
-        self.setAccessibleName(name)
-        self.setPlaceholderText(blank)
+        self._refused = False
         self.editingFinished.connect(self._finish)
         self.returnPressed.connect(self._leave)
 
@@ -122,15 +140,9 @@ class Entry(QLineEdit):
         return super().event(a0)
 
     def focusInEvent(self, a0: QFocusEvent | None) -> None:
-        self._clicked_into = a0 is not None and a0.reason() == Qt.FocusReason.MouseFocusReason
         super().focusInEvent(a0)
-
-    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
-        """The first click selects the value, so typing replaces it. The next places the cursor."""
-        super().mousePressEvent(a0)
-        if self._clicked_into and not self._refused:
-            self.selectAll()
-        self._clicked_into = False
+        # Refused text is there to be corrected, not replaced.
+        self._clicked_into &= not self._refused
 
     def _finish(self) -> None:
         if not self.isModified():

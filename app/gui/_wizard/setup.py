@@ -179,7 +179,7 @@ class SetupForm(StateWidget):
         usual = standing.options.get("thrus", "star") if standing else "star"
         chosen = self._wizard.plan.options.get("thrus", usual)
         plans = {
-            "star": f"from port {ports[0]} to each other",
+            "star": f"from port {ports[0]} to every other port",
             "chain": "from each port to the next",
             "full": "between all pairs",
         }

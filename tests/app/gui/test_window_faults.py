@@ -177,7 +177,10 @@ def test_the_first_window_leaves_room_for_its_title_bar(user):
 
 def test_typing_after_a_click_replaces_the_value(user):
     user.connect("sim:pna")
-    start = user.find(QLineEdit, "Start")
-    QTest.mouseClick(start, Qt.MouseButton.LeftButton)
-    QTest.keyClicks(start, "400M")
-    assert start.text() == "400M"
+    user.click("Limits")
+    user.find(QLineEdit, "At most").setText("-12")
+    for name, typed in (("At most", "-25"), ("Start", "400M")):
+        field = user.find(QLineEdit, name)
+        QTest.mouseClick(field, Qt.MouseButton.LeftButton)
+        QTest.keyClicks(field, typed)
+        assert field.text() == typed

@@ -4,7 +4,7 @@ from typing import Any
 
 from PyQt6.QtCore import QEvent, QSize
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QLineEdit, QMenu, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from .....network import format_frequency
 from .....network._support.units import parse_frequency_beside
@@ -12,6 +12,7 @@ from ...._plotting.markers import BAND_KINDS, Peak, Search
 from ...._plotting.readouts import MARKER_COLUMNS, format_axis_value
 from ...._plotting.traces import is_reflection, measured_parameters
 from ..._theme import plain_label, set_tone
+from ..._widgets.basic import ValueField
 from ..._widgets.controls import bar, button, choices, combo, command, menu_button, submenu
 from ..._widgets.sight import PacedUpdate, is_in_sight
 from .marker_rows import MarkerRows
@@ -79,9 +80,7 @@ class MarkerTable(QWidget):
             "Add a marker (M)", lambda: markers.attempt(markers.add), icon="add"
         )
         self.remove_button = button("Remove this marker (Delete)", self._remove, icon="remove")
-        self.frequency = QLineEdit()
-        self.frequency.setPlaceholderText("433.92M")
-        self.frequency.setAccessibleName("Marker frequency")
+        self.frequency = ValueField("Marker frequency", "433.92M")
         self.frequency.setToolTip("Type a frequency. A marker reads the nearest measured point.")
         self.frequency.setMaximumWidth(self.fontMetrics().horizontalAdvance("000.000000 MHz") + 20)
         self.frequency.returnPressed.connect(self._take_frequency)

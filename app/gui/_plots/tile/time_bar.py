@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PyQt6.QtWidgets import QLineEdit, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from .....network import WINDOWS, InputError
 from .....network._support.units import parse_quantity
 from ...._plotting.tdr import TIME_MODES
 from ..._theme import plain_label, plain_tooltip, set_tone
+from ..._widgets.basic import ValueField
 from ..._widgets.controls import button, combo
 from ..._widgets.layouts import holder, row
 from ..canvas.canvas import Canvas
@@ -37,8 +38,7 @@ class TimeBar:
             WINDOW_TITLES,
             lambda name: change_time(canvas, window=name),
         )
-        self.velocity = QLineEdit()
-        self.velocity.setAccessibleName("Velocity factor")
+        self.velocity = ValueField("Velocity factor")
         self.velocity.setFixedWidth(canvas.fontMetrics().horizontalAdvance("0.000") + 18)
         self.velocity.editingFinished.connect(self._take_velocity)
         self.gate = button(
