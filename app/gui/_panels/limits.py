@@ -46,7 +46,7 @@ class LimitsPanel(StateWidget):
         self.change = self.button("Change", lambda: self._put(self.list.currentRow()))
         self.remove = self.button("Remove", self._remove)
         self.save = self.button("Save…", self._save)
-        self.clear = self.button("Clear", lambda: self._set([]))
+        self.clear = self.button("Clear", lambda: self._keep([], "all limits"))
         self.guard = tick(
             "Guard band",
             lambda on: display.adjust(guard_band=on),
@@ -110,6 +110,8 @@ class LimitsPanel(StateWidget):
         old = self.session.display.limits
         new = Limits(limits, name=old.name if old else "") if limits else None
         self.session.notices.dismiss()
+        # An older Undo would seem to undo this change.
+        self.session.notices.dismiss("undo")
         self.session.display.adjust(limits=new)
 
     def _offer_quantities(self) -> None:
@@ -160,8 +162,15 @@ class LimitsPanel(StateWidget):
         return parse_frequency_beside(text, float(f[len(f) // 2])) if text else None
 
     def _remove(self) -> None:
-        chosen = self.list.currentRow()
-        self._set([limit for index, limit in enumerate(self._limits()) if index != chosen])
+        limits = self._limits()
+        removed = limits.pop(self.list.currentRow())
+        self._keep(limits, f"the limit {printable(str(removed))}")
+
+    def _keep(self, limits: list[Limit | FigureLimit], removed: str) -> None:
+        display, old = self.session.display, self.session.display.limits
+        self._set(limits)
+        undo = {"Undo": lambda: display.adjust(limits=old)}
+        self.session.notices.say(f"Removed {removed}", topic="undo", actions=undo)
 
     def _save(self) -> None:
         limits = self.session.display.limits

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QAbstractButton, QLineEdit
 
 from support.displayed import corrected
 from vnabench.app import Gate, Limit, Limits
+from vnabench.app.gui._plots.canvas.overlay import grips
 from vnabench.app.gui._state import presenter
 from vnabench.network import Caveat, Network
 from vnabench.simulators import DEVICES
@@ -242,6 +243,24 @@ def test_the_limits_of_an_earlier_job_are_named_beside_their_verdict(start, flat
     user.click("Limits")
     user.click("Clear")
     user.until(lambda: "limit:" not in user.text())
+    user.click("Undo")
+    user.sees("limit: S11")
+
+
+def test_a_markers_tag_does_not_hide_a_limit_line(start, tmp_path):
+    Network(F, np.linspace(0.01, 1, len(F))).save(tmp_path / "a.s1p")
+    user = start(tmp_path / "a.s1p")
+    user.area.markers.restore([], None)
+    user.area.markers.add(260e6)
+    canvas = user.area.tiles[1].canvas
+    user.window.grab()
+    picture, geometry = canvas._prepared()
+    tag = grips(picture, geometry)[0][1]
+    x, y = geometry.mapping.value(tag.center())
+    assert tag.contains(canvas.pixel(x, y))
+    user.session.display.adjust(limits=Limits([Limit("S11", "dB", x - 9e6, x + 9e6, max=y)]))
+    user.until(lambda: canvas.picture.frame.limit_strokes)
+    assert not grips(*canvas._prepared())[0][1].contains(canvas.pixel(x, y))
 
 
 def test_an_accepted_finding_is_not_accepted_for_the_next_calibration(user):

@@ -9,11 +9,12 @@ from ...._plotting.scale import envelope
 from .analysis import paint_analysis
 from .backdrop import paint_pill, pen, tint
 from .geometry import Geometry, Mapping
-from .picture import Bracket, Flag, GateSpan, Handle, Picture, Stroke
+from .picture import Bracket, Flag, GateSpan, Handle, LimitStroke, Picture, Stroke
 
 Grips = list[tuple[Handle, QRectF]]
 
 _REACH = 6
+_LIMIT_MARGIN = 4
 _PIXELS_PER_BAND_STEP = 2
 _SPOILED_DOT = 9
 _MOST_SPOILED_DOTS = 500
@@ -95,6 +96,8 @@ def _placed(picture: Picture, geometry: Geometry) -> list[tuple[Flag, QPointF, Q
     rect = geometry.mapping.rect.adjusted(-1, -1, 1, 1)
     placed: list[tuple[Flag, QPointF, QRectF | None]] = []
     tags = list(geometry.labels)
+    strokes = picture.frame.limit_strokes if picture.flags else ()
+    limits = [_around_limit(stroke, geometry.mapping) for stroke in strokes]
     # The active tag is the wide one, so it is placed first and the others avoid it.
     for flag in sorted(picture.flags, key=lambda flag: flag.active)[::-1]:
         dot = geometry.mapping.point(flag.x, flag.y)
@@ -103,13 +106,21 @@ def _placed(picture: Picture, geometry: Geometry) -> list[tuple[Flag, QPointF, Q
             dot.setY(min(max(dot.y(), rect.top() + 1), rect.bottom() - 1))
         if not rect.contains(dot):
             continue
-        tag = _tag(flag, dot, geometry, tags) if flag.text else None
+        tag = _tag(flag, dot, geometry, tags, limits) if flag.text else None
         tags += [] if tag is None else [tag]
         placed.append((flag, dot, tag))
     return placed[::-1]
 
 
-def _tag(flag: Flag, dot: QPointF, geometry: Geometry, taken: list[QRectF]) -> QRectF:
+def _around_limit(limit: LimitStroke, mapping: Mapping) -> QRectF:
+    line = mapping.polygon(limit.x, limit.y).boundingRect()
+    return line.adjusted(-_LIMIT_MARGIN, -_LIMIT_MARGIN, _LIMIT_MARGIN, _LIMIT_MARGIN)
+
+
+def _tag(
+    flag: Flag, dot: QPointF, geometry: Geometry, taken: list[QRectF], limits: list[QRectF]
+) -> QRectF:
+    """A tag keeps clear of other tags, and then, if it can, of the limit lines."""
     rect, height = geometry.mapping.rect, geometry.line + 2
     width = max(geometry.bold_metrics.horizontalAdvance(flag.text) + 10, height)
     # A tag with a value is drawn beside its dot, so that it does not cover the peak or dip.
@@ -127,7 +138,8 @@ def _tag(flag: Flag, dot: QPointF, geometry: Geometry, taken: list[QRectF]) -> Q
     choices += [QRectF(round(x) + 0.5, round(level) + 0.5, round(width), height) for x in sides]
     inside = [tag for tag in choices if rect.top() <= tag.top() and tag.bottom() <= rect.bottom()]
     clear = [tag for tag in inside if not any(map(tag.intersects, taken))]
-    return (clear or inside or choices[-1:])[0]
+    best = [tag for tag in clear if not any(map(tag.intersects, limits))]
+    return (best or clear or inside or choices[-1:])[0]
 
 
 def _column(mapping: Mapping, x: float, reach: float) -> QRectF:
