@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QFrame, QLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PyQt6.QtWidgets import QFrame, QLayout, QListWidget, QListWidgetItem, QWidget
 
 from ....network import InputError
 from ....network._support.units import parse_quantity
@@ -13,7 +13,7 @@ from .._state import Session
 from .._state.core.workspace import LONGEST_TIMEOUT, SHORTEST_TIMEOUT
 from .._state.worker_thread import Runner
 from .._theme import plain_label, plain_tooltip
-from .._widgets.basic import Choice, OneLine, StateWidget, heading, number, prose
+from .._widgets.basic import Choice, OneLine, StateWidget, ValueField, heading, number, prose
 from .._widgets.layouts import card, column, holder, row, scrolled
 from .._widgets.sight import is_in_sight
 
@@ -102,9 +102,7 @@ class StartPage(StateWidget):
         self.list.setMinimumHeight(80)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentItemChanged.connect(self._chosen)
-        self.address = QLineEdit()
-        self.address.setAccessibleName("Address")
-        self.address.setPlaceholderText("COM3, /dev/ttyACM0 or TCPIP::host::5025::SOCKET")
+        self.address = ValueField("Address", "COM3, /dev/ttyACM0 or TCPIP::host::5025::SOCKET")
         connect = self.button("Connect", self._connect, tone="primary")
         connect.setAccessibleName("Connect to this address")
         self.address.returnPressed.connect(connect.click)

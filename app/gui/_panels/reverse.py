@@ -38,7 +38,7 @@ class ReversePanel(StateWidget):
                 "2 of 2: turn the device round, and leave the cables in place."
             )
         else:
-            self.instruction.setText("1 of 2: connect the device, with its port 1 to port 1.")
+            self.instruction.setText("1 of 2: connect the device, with its input on port 1.")
         self.measure.setText(f"Measure {'reversed' if turned else 'forward'} (Space)")
         if reversal.busy:
             self.setFocus()

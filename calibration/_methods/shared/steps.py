@@ -40,13 +40,13 @@ def reflection_steps(ports: tuple[int, ...], index: int = 0) -> tuple[Step, ...]
 
 
 def isolation_step(ports: tuple[int, ...]) -> Step:
-    where = f"port {ports[0]} and another on port {ports[1]}"
+    where = f"port {ports[0]} and another to port {ports[1]}"
     if len(ports) > 2:
         where = f"each of {name_ports(ports)}"
     return Step(
         name="isolation",
         title="Isolation",
-        instruction=f"Have a load on {where}.",
+        instruction=f"Connect a load to {where}.",
         kind="transmission",
         standard="isolation",
         at=ports,
