@@ -183,6 +183,8 @@ class StartPage(StateWidget):
     def _chosen(self, item: QListWidgetItem | None) -> None:
         if item:
             self.address.setText(item.data(Qt.ItemDataRole.UserRole))
+            # Typing then replaces it, as the page opens with the keyboard in this field.
+            self.address.selectAll()
 
     def _connect(self) -> None:
         if not self.address.text().strip():

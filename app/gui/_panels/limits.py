@@ -150,6 +150,7 @@ class LimitsPanel(StateWidget):
         place = len(limits) if index is None else index
         self._set([*limits[:place], limit, *limits[place + 1 :]])
         self.list.setCurrentRow(place)
+        self.list.setFocus()
 
     def _frequency(self, field: QLineEdit) -> float | None:
         """A bare number has the unit of the middle of the sweep."""

@@ -33,6 +33,7 @@ from .._theme.look import Tone
 from .sight import is_in_sight
 
 _READING_MS = 300
+_BRIEF_ABSENCES = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
 
 
 class StateWidget(QWidget):
@@ -92,19 +93,24 @@ class ValueField(QLineEdit):
 
     def __init__(self, name: str, blank: str = "") -> None:
         super().__init__()
-        self._clicked_into = False
+        self._untouched = True
         self.setAccessibleName(name)
         self.setPlaceholderText(blank)
+        self.textEdited.connect(self._touch)
 
-    def focusInEvent(self, a0: QFocusEvent | None) -> None:
-        self._clicked_into = a0 is not None and a0.reason() == Qt.FocusReason.MouseFocusReason
-        super().focusInEvent(a0)
+    def focusOutEvent(self, a0: QFocusEvent | None) -> None:
+        if a0 is not None and a0.reason() not in _BRIEF_ABSENCES:
+            self._untouched = True
+        super().focusOutEvent(a0)
 
     def mousePressEvent(self, a0: QMouseEvent | None) -> None:
         super().mousePressEvent(a0)
-        if self._clicked_into:
+        if self._untouched:
             self.selectAll()
-        self._clicked_into = False
+        self._touch()
+
+    def _touch(self) -> None:
+        self._untouched = False
 
 
 class Entry(ValueField):
@@ -139,10 +145,10 @@ class Entry(ValueField):
             return False
         return super().event(a0)
 
-    def focusInEvent(self, a0: QFocusEvent | None) -> None:
-        super().focusInEvent(a0)
+    def mousePressEvent(self, a0: QMouseEvent | None) -> None:
         # Refused text is there to be corrected, not replaced.
-        self._clicked_into &= not self._refused
+        self._untouched &= not self._refused
+        super().mousePressEvent(a0)
 
     def _finish(self) -> None:
         if not self.isModified():

@@ -176,6 +176,13 @@ def test_the_first_window_leaves_room_for_its_title_bar(user):
 
 
 def test_typing_after_a_click_replaces_the_value(user):
+    address = user.find(QLineEdit, "Address")
+    address.setFocus()
+    address.setText("sim:nanovna")
+    for typed in ("sim:", "pna"):
+        QTest.mouseClick(address, Qt.MouseButton.LeftButton)
+        QTest.keyClicks(address, typed)
+    assert address.text() == "sim:pna"
     user.connect("sim:pna")
     user.click("Limits")
     user.find(QLineEdit, "At most").setText("-12")

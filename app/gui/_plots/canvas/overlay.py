@@ -14,7 +14,7 @@ from .picture import Bracket, Flag, GateSpan, Handle, LimitStroke, Picture, Stro
 Grips = list[tuple[Handle, QRectF]]
 
 _REACH = 6
-_LIMIT_MARGIN = 4
+_LIMIT_MARGIN = 8
 _PIXELS_PER_BAND_STEP = 2
 _SPOILED_DOT = 9
 _MOST_SPOILED_DOTS = 500
