@@ -47,6 +47,16 @@ def test_each_answer_takes_two_clicks(user, tmp_path, kind, name, span, figure, 
     user.window.grab()
 
 
+def test_the_first_marker_moves_from_the_raw_dip_to_the_true_one(user):
+    simulator = user.connect("sim:nanovna-h4", "400M", "470M", 101)
+    raw_dip = user.until(lambda: user.area.markers.active).frequency
+    user.calibrate()
+    truth = simulator.truth(user.area.traces[0].f)
+    dip = truth.f[np.abs(truth.parameter("S11")).argmin()]
+    assert raw_dip != dip
+    assert user.until(lambda: user.area.markers.active.frequency == dip)
+
+
 def test_the_side_bar_has_not_grown(user):
     user.connect("sim:pna")
     sidebar = user.window.findChild(type(user.find(QAbstractButton, "Analyse").parent()))

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QKeyEvent
 
 from .....network import InputError
+from .....network._internal import is_raw
 from ...._plotting.markers import Marker, Peak, Search, find_peaks, search, stepped
 from ...._plotting.readouts import MARKER_COLUMNS
 from ...._plotting.traces import Trace, is_reflection, measured_parameters
@@ -29,7 +30,7 @@ class MarkerSet(QObject):
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self.scene = scene
-        self._untouched = True
+        self._untouched, self._offered_on_raw = True, False
 
     def __iter__(self) -> Iterator[Marker]:
         return iter(self.scene.markers)
@@ -153,7 +154,10 @@ class MarkerSet(QObject):
     def _offer_one(self, trace: Trace) -> None:
         """Keep one marker on the data until the user changes it. It starts at the best point."""
         old, name = self.active, trace.parameters[0]
-        if old is None or old.parameter != name or trace.nearest(old.frequency) is None:
+        lost = old is None or old.parameter != name or trace.nearest(old.frequency) is None
+        # The dip of a raw trace is not the resonance.
+        if lost or (self._offered_on_raw and not is_raw(trace.network)):
+            self._offered_on_raw = is_raw(trace.network)
             best = search(trace, name, "minimum" if is_reflection(name) else "maximum")
             self.scene.markers, self.scene.active_marker = (Marker(1, best, name),), 1
             self.changed.emit()
