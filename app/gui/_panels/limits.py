@@ -110,8 +110,6 @@ class LimitsPanel(StateWidget):
         old = self.session.display.limits
         new = Limits(limits, name=old.name if old else "") if limits else None
         self.session.notices.dismiss()
-        # An older Undo would seem to undo this change.
-        self.session.notices.dismiss("undo")
         self.session.display.adjust(limits=new)
 
     def _offer_quantities(self) -> None:

@@ -169,6 +169,7 @@ class Display(QObject):
     def adjust(self, **changes: Any) -> None:
         """Change what all traces share: `limits`, `guard_band` or `uncertainty`."""
         if any(getattr(self._presenter, name) != value for name, value in changes.items()):
+            self._notices.dismiss("undo")
             vars(self._presenter).update(changes)
             self._redo(self.live, *self.others)
 

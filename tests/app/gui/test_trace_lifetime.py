@@ -245,6 +245,7 @@ def test_the_limits_of_an_earlier_job_are_named_beside_their_verdict(start, flat
     user.until(lambda: "limit:" not in user.text())
     user.click("Undo")
     user.sees("limit: S11")
+    user.until(lambda: "Removed" not in user.text())
 
 
 def test_a_markers_tag_does_not_hide_a_limit_line(start, tmp_path):
