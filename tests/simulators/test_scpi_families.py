@@ -1,9 +1,13 @@
 """Each family's own way to raw data, and its traps."""
 
 import json
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+
+from vnabench.simulators._scpi import analyzer
 
 F = np.linspace(100e6, 1e9, 10)
 SWEEP = "SENS:FREQ:STAR 100e6;STOP 1e9;:SENS:SWE:POIN 10"
@@ -167,8 +171,11 @@ class TestRohdeSchwarz:
         assert is_linear_in(factory, raw(wire)) and not np.allclose(factory, raw(wire))
         assert wire.query("CALC:DATA:TRAC? 'Trc1',UCD;:SYST:ERR:ALL?") == '-221,"Settings conflict"'
 
-    def test_a_new_channel_holds_no_data_and_can_be_removed(self, connect):
+    def test_a_new_channel_holds_no_data_and_can_be_removed(self, connect, monkeypatch):
         wire = connect("znb")
+        # The new channel sweeps freely, so on a busy machine it could have data when it is read.
+        now = time.monotonic()
+        monkeypatch.setattr(analyzer, "time", SimpleNamespace(monotonic=lambda: now))
         found = wire.sim.state()
         assert (wire.numbers("CALC2:PAR:SDEF 'x','S11';:CALC2:DATA? SDAT") == 9.91e37).all()
         assert wire.query("CONF:CHAN:CAT?;:INST:NSEL?") == "'1,Ch1,2,Ch2';2"
