@@ -39,8 +39,8 @@ def overlay_of(
         overlay.lines.extend((model.label, curve.x, curve.y) for curve in drawn)
     # A match is designed on the trace without its network. While the trace is drawn with that
     # network, the marks must still lie on it.
-    processed_further = traces and traces[0].network.history != result.trace.history
-    marked = traces[0].network if processed_further else result.trace
+    previewed = traces and _match_count(traces[0].network) > _match_count(result.trace)
+    marked = traces[0].network if previewed else result.trace
     for mark in notes.marks:
         place = _place(marked, name, view, mark.frequency, mark.value)
         overlay.marks.append((mark.label, *place))
@@ -52,6 +52,10 @@ def overlay_of(
         suited = (each for each in notes.derived if each.unit == chosen.unit)
         overlay.lines.extend((each.label, each.f, each.values) for each in suited)
     return overlay
+
+
+def _match_count(network: Network) -> int:
+    return sum(step.operation == "matched" for step in network.history)
 
 
 def _place(network: Network, name: str, view: str, f: float, value: complex) -> tuple[float, float]:
