@@ -43,7 +43,9 @@ class StartPage(StateWidget):
         self._on_usb: list[Found] = []
         self._on_network: list[Found] = []
         self._rows: dict[str, str] | None = None
-        self._finder = Runner("search", session.notices.fail)
+        finder = self._finder = Runner("search", session.notices.fail)
+        # A slow search must not report to a page that no longer exists.
+        self.destroyed.connect(lambda: finder.close(0))
         self.state = OneLine()
         self.leave = self.button("Disconnect", session.link.disconnect_instrument)
         title = column(

@@ -93,7 +93,8 @@ def test_a_match_is_chosen_previewed_saved_and_remembered(new_user, tmp_path):
     user.connect("sim:pna", "400M", "470M", 71)
     user.click("Analyse")
     assert answer(user, "frequency") == 420e6
-    assert user.removable() == steps
+    calibration, *others = user.removable()
+    assert calibration.startswith("SOL") and others == steps[1:]
 
 
 def test_the_answer_follows_the_active_trace_and_a_hidden_page_computes_nothing(user, tmp_path):

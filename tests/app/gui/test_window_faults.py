@@ -4,9 +4,11 @@ import os
 import runpy
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
+from PyQt6 import sip
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLineEdit
@@ -14,6 +16,7 @@ from PyQt6.QtWidgets import QApplication, QLineEdit
 from support.commands import STOP_SIGNALS, WINDOWS, send_signal, start_stoppable
 from vnabench.app import gui
 from vnabench.app.gui._main_window import MainWindow
+from vnabench.app.gui._pages.start import StartPage
 from vnabench.app.gui._startup import linux_libraries, preflight
 from vnabench.drivers import Found
 from vnabench.network import InputError
@@ -191,3 +194,14 @@ def test_typing_after_a_click_replaces_the_value(user):
         QTest.mouseClick(field, Qt.MouseButton.LeftButton)
         QTest.keyClicks(field, typed)
         assert field.text() == typed
+
+
+def test_a_search_that_ends_after_its_page_is_gone_reports_nothing(user):
+    page, go_on, reports = StartPage(user.session), threading.Event(), []
+    finder = page._finder
+    finder.submit(lambda: go_on.wait(30), reports.append)
+    sip.delete(page)
+    go_on.set()
+    finder._thread.join(1)
+    QApplication.processEvents()
+    assert reports == []
